@@ -1,0 +1,1 @@
+"""The old machine: card media, field reading, number printing and carriage control."""

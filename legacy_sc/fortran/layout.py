@@ -1,0 +1,40 @@
+"""A card's layout: its field names and its FORMAT."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from .formats import RecordReader, Slot, slots_of
+
+CARD_WIDTH = 80
+
+
+class Layout:
+    """The one definition of a kind of card. It drives reading, punching and messages."""
+
+    def __init__(self, key: str, names: str, statement: str) -> None:
+        self.key = key
+        self.names = tuple(names.split())
+        self.statement = statement
+
+    @cached_property
+    def fields(self) -> dict[str, Slot]:
+        return dict(zip(self.names, slots_of(self.statement), strict=True))
+
+    @cached_property
+    def record_reader(self) -> Any:
+        return RecordReader(self.statement)
+
+    @cached_property
+    def gaps(self) -> tuple[tuple[int, int], ...]:
+        """The runs of columns that no field reads, each as (start, stop)."""
+        gaps = []
+        position = 0
+        for slot in sorted(self.fields.values(), key=lambda slot: slot.start):
+            if slot.start > position:
+                gaps.append((position, slot.start))
+            position = slot.stop
+        if position < CARD_WIDTH:
+            gaps.append((position, CARD_WIDTH))
+        return tuple(gaps)

@@ -1,0 +1,187 @@
+"""From the bytes of a file, however it was saved, to its lines."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+import unicodedata
+from typing import BinaryIO
+
+from ..errors import DeckError, Place, Problems
+from .layout import CARD_WIDTH
+
+MOST_BYTES = 400_000_000
+MOST_LINES = 5_000_000
+
+_SAMPLE = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a ZIP archive or an office document",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"{\\rtf": "a rich-text document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+_TYPOGRAPHIC = {
+    **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " "),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", "-"),
+    **dict.fromkeys("\u200b\u2060\ufeff", ""),
+}
+
+
+def _too_large(source: str, what: str) -> DeckError:
+    return DeckError.at(
+        Place(source), f"the file passes the limit of {what}", "Split it into jobs."
+    )
+
+
+def _read_bounded(stream: BinaryIO, source: str) -> bytes:
+    """A pipe has no size to ask for, so a long one waits on disk until it is known to fit."""
+    head = stream.read(1 << 24)
+    if len(head) < 1 << 24:
+        return head
+    import tempfile
+
+    with tempfile.TemporaryFile() as spool:
+        while head:
+            spool.write(head)
+            if spool.tell() > MOST_BYTES:
+                raise _too_large(source, f"{MOST_BYTES:,} bytes")
+            head = stream.read(1 << 24)
+        spool.seek(0)
+        return spool.read()
+
+
+def source_name(path: str | os.PathLike[str] | bytes) -> str:
+    """What messages call this input."""
+    if isinstance(path, bytes):
+        return "<bytes>"
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def load(path: str | os.PathLike[str] | bytes) -> bytes:
+    """The content of a file, of standard input for `-`, or the bytes themselves."""
+    source = source_name(path)
+    if isinstance(path, bytes):
+        if len(path) > MOST_BYTES:
+            raise _too_large(source, f"{MOST_BYTES:,} bytes")
+        return path
+    try:
+        if path == "-":
+            return _read_bounded(sys.stdin.buffer, source)
+        with open(path, "rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            if size > MOST_BYTES:
+                raise _too_large(source, f"{MOST_BYTES:,} bytes")
+            return stream.read() if size else _read_bounded(stream, source)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        remedy = "Give the path of a file that can be read, or - for standard input."
+        raise DeckError.at(Place(source), f"cannot be read: {cause}", remedy) from None
+
+
+def _ebcdic_page(data: bytes) -> str:
+    """Pages 037 and 500 differ in seven signs. The right one makes fewer of the rare ones."""
+    rare_in_037 = sum(data.count(byte) for byte in b"\x4a\x4f\x5f")
+    rare_in_500 = sum(data.count(byte) for byte in b"\xb0\xba\xbb")
+    return "cp500" if rare_in_037 > rare_in_500 else "cp037"
+
+
+def _guess_encoding(data: bytes) -> tuple[str, str | None]:
+    """The encoding, and its name for a warning if it had to be assumed."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding, None
+    sample = data[:_SAMPLE].rstrip(b"\0")
+    for encoding, high_bytes in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
+        if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:
+            return encoding, "UTF-16"
+    ebcdic = sum(sample.count(byte) for byte in "0123456789 ".encode("cp037"))
+    if ebcdic > sum(sample.count(byte) for byte in b"0123456789 "):
+        page = _ebcdic_page(data)
+        return page, f"EBCDIC, code page {page[2:]}"
+    if not data.isascii():
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError:
+            return "cp1252", "Windows-1252"
+    return "utf-8", None
+
+
+def _decode(data: bytes, source: str, encoding: str | None, problems: Problems) -> str:
+    for signature, kind in _CONTAINERS.items():
+        if data.startswith(signature):
+            remedy = "Unpack it, or save its content as plain text."
+            raise DeckError.at(Place(source), f"this is {kind}, not a text file", remedy)
+    assumed = None
+    if encoding is None:
+        encoding, assumed = _guess_encoding(data)
+    if assumed:
+        problems.warn(Place(source), f"read as {assumed}", "Pass --encoding if it is another.")
+    remedy = "Name the file's encoding with --encoding, such as cp037, cp850 or latin-1."
+    try:
+        unit = len("  ".encode(encoding)) - len(" ".encode(encoding))
+        if unit == 1 or len(data) % unit:
+            data = data.rstrip(b"\x1a")  # DOS ended a file with this byte, whatever its encoding
+        text = data.decode(encoding, "replace" if assumed == "Windows-1252" else "strict")
+        is_ebcdic = " ".encode(encoding) == b"\x40"
+    except UnicodeDecodeError as error:
+        cause = f"byte {error.start + 1:,} is not {encoding} text"
+        raise DeckError.at(Place(source), cause, remedy) from None
+    except (LookupError, ValueError):
+        raise DeckError.at(Place(source), f"'{encoding}' is no text encoding", remedy) from None
+    if is_ebcdic:
+        return text.replace("\x8e", "\n")  # an ASCII line feed put after each EBCDIC record
+    if assumed == "Windows-1252" and text.count("…") > text.count("\n") + text.count("\r"):
+        return text.replace("…", "\n")  # byte 0x85 is then EBCDIC's new line, not an ellipsis
+    return text
+
+
+def read_text(data: bytes, source: str, encoding: str | None, problems: Problems) -> str:
+    """The text, with line feeds for line ends and without a word processor's signs."""
+    if max(data.count(end) for end in (b"\n", b"\r", b"\x15", b"\x25", b"\x85")) > MOST_LINES:
+        raise _too_large(source, f"{MOST_LINES:,} lines")
+    text = _decode(data, source, encoding, problems).rstrip("\0\x1a")
+    if text.count("\0", 0, _SAMPLE) > 16:
+        remedy = "Give a text file; if this is one, name its encoding with --encoding."
+        raise DeckError.at(Place(source), "this is binary data, not text", remedy)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+        text = re.sub("\r?[\x85\u2028\u2029]", "\n", text)
+        found = [sign for sign in _TYPOGRAPHIC if sign in text]
+        for sign in found:
+            text = text.replace(sign, _TYPOGRAPHIC[sign])
+        if found:
+            names = ", ".join(unicodedata.name(sign).lower() for sign in found)
+            problems.warn(Place(source), f"typographic signs were read as plain ones: {names}")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\n\x1a", "\n")
+
+
+def split_records(text: str, source: str, problems: Problems, width: int = CARD_WIDTH) -> list[str]:
+    """The lines; a tape image, which has no line ends or one to a block, is cut every `width`."""
+    if text.count("\n") > MOST_LINES:
+        raise _too_large(source, f"{MOST_LINES:,} lines")
+    lines = text.split("\n")
+    while len(lines) > 1 and not lines[-1]:
+        lines.pop()
+        if len(lines) > 1 and len(lines[0]) < 2 * width:
+            break  # only the last line end goes: a blank line is a card
+    if len(lines[0]) < 2 * width or any(len(block) % width for block in lines[:-1]):
+        return lines
+    if len(text) > MOST_LINES * width:
+        raise _too_large(source, f"{MOST_LINES:,} lines")
+    short = ", the last of them short" if len(lines[-1]) % width else ""
+    problems.warn(Place(source), f"read as records of {width} columns with no line ends{short}")
+    return [block[k : k + width] for block in lines for k in range(0, len(block), width)]

@@ -1,0 +1,175 @@
+"""Reads the fields of cards by their layouts, and reports each problem at its columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Integers
+from ..errors import Place, Problems, printable
+from .cards import Cards
+from .fields import Blanks, guard
+from .layout import CARD_WIDTH, Layout
+
+# Below this many cards, setting up the arrays costs more than reading the cards one by one.
+FEWEST_FOR_BULK = 40
+
+_NUMERIC = re.compile(r"[0-9.+-]+")
+_STRAY_REAL = re.compile(r" *[+-]?[0-9]*\.[0-9]+ *")
+_DTYPES = {"I": np.int64, "F": float, "A": object}
+
+
+class CardReader:
+    """Card indexes count from 0. A field that is refused reads as zero."""
+
+    def __init__(
+        self,
+        cards: Cards,
+        problems: Problems,
+        blanks: Blanks = "zero",
+        layouts: Mapping[str, Layout] | None = None,
+    ) -> None:
+        self.cards = cards
+        self.problems = problems
+        self.blanks = blanks
+        self._layouts = layouts or {}
+        #: How many whole-number and text fields were refused. They hold the counts and buses.
+        self.refused_keys = 0
+        #: Every card read so far, with the layout that read it.
+        self.history: list[tuple[Sequence[int] | Integers, Layout]] = []
+
+    def layout(self, standard: Layout) -> Layout:
+        """The layout in force for this kind of card."""
+        return self._layouts.get(standard.key, standard)
+
+    def place(self, index: int, layout: Layout, first: str = "", last: str = "") -> Place:
+        """The fields from `first` to `last` of a card; by default all of them."""
+        layout = self.layout(layout)
+        start = layout.fields[first or layout.names[0]].start
+        stop = layout.fields[last or first or layout.names[-1]].stop
+        return self.cards.place(index, start, stop)
+
+    def read(self, index: int, layout: Layout) -> dict[str, Any]:
+        layout = self.layout(layout)
+        self.history.append(((index,), layout))
+        return self._read(index, layout, None)
+
+    def read_many(
+        self, indexes: Integers, layout: Layout, leaders: Integers | None = None
+    ) -> dict[str, Array]:
+        """A column for each field. A card may repeat, in unread columns, its card in `leaders`."""
+        layout = self.layout(layout)
+        self.history.append((indexes, layout))
+        table = {
+            name: np.zeros(len(indexes), _DTYPES[slot.kind]) for name, slot in layout.fields.items()
+        }
+        plain = np.zeros(len(indexes), bool)
+        if len(indexes) >= FEWEST_FOR_BULK:
+            for start in range(0, len(indexes), 1 << 15):  # pieces that stay in the cache
+                piece = slice(start, start + (1 << 15))
+                plain[piece] = self._read_plain(indexes, piece, layout, table)
+            if self.cards.overhangs:
+                plain &= ~np.isin(indexes, list(self.cards.overhangs))
+        for row in np.flatnonzero(~plain).tolist():
+            leader = None if leaders is None else int(leaders[row])
+            for name, value in self._read(int(indexes[row]), layout, leader).items():
+                table[name][row] = value
+        return table
+
+    def _read_plain(
+        self, indexes: Integers, piece: slice, layout: Layout, table: dict[str, Array]
+    ) -> Array:
+        from .bulk import read_numbers
+
+        columns = np.ascontiguousarray(self.cards.matrix[indexes[piece]].T)
+        plain = np.ones(columns.shape[1], bool)
+        for start, stop in layout.gaps:
+            plain &= (columns[start:stop] == ord(" ")).all(axis=0)
+        for name, slot in layout.fields.items():
+            if slot.kind == "A":
+                lines = self.cards.lines
+                table[name][piece] = [
+                    printable(lines[index][slot.start : slot.stop].rstrip(" "))
+                    for index in indexes[piece].tolist()
+                ]
+            else:
+                values, field_is_plain = read_numbers(columns, slot)
+                table[name][piece] = np.where(field_is_plain, values, 0)
+                plain &= field_is_plain
+        return plain
+
+    def _read(self, index: int, layout: Layout, leader: int | None) -> dict[str, Any]:
+        card = self.cards.lines[index].ljust(CARD_WIDTH)
+        if index in self.cards.overhangs:
+            self.problems.error(
+                self.cards.overhangs[index],
+                "the card runs past column 80, and what stands there is no sequence number",
+                "Look for a shifted card or a number wider than its field; end the card at 80.",
+            )
+        record = list(card)
+        for name, slot in layout.fields.items():
+            if slot.kind == "A":
+                record[slot.start : slot.stop] = printable(card[slot.start : slot.stop])
+                continue
+            safe, remark = guard(card, slot, self.blanks)
+            record[slot.start : slot.stop] = safe.rjust(slot.width)
+            if remark:
+                self.refused_keys += remark.is_error and slot.kind == "I"
+                report = self.problems.error if remark.is_error else self.problems.warn
+                shown = card[slot.start : slot.stop].strip(" ")
+                report(
+                    self.cards.place(index, slot.start, slot.stop),
+                    f"{name} in {_columns(slot.start, slot.stop)}, '{shown}', {remark.text}",
+                    remark.remedy,
+                )
+        for start, stop in layout.gaps:
+            unread = card[start:stop]
+            if unread.strip(" ") and (
+                leader is None or unread != self.cards.lines[leader].ljust(stop)[start:stop]
+            ):
+                self._report_unread(index, layout, card, start, stop)
+        values = layout.record_reader.read("".join(record))
+        return {
+            name: value.rstrip(" ") if isinstance(value, str) else value
+            for name, value in zip(layout.names, values, strict=True)
+        }
+
+    def _report_unread(self, index: int, layout: Layout, card: str, start: int, stop: int) -> None:
+        """Columns outside the fields were never read, but a number cut by their edge is damage."""
+        unread = card[start:stop]
+        pieces = unread.split(" ")
+        numeric_edges = {
+            edge for slot in layout.fields.values() if slot.kind != "A" for edge in slot[1:3]
+        }
+        cut = any(
+            edge in numeric_edges
+            and len(piece) < 10
+            and _NUMERIC.fullmatch(piece)
+            and (_NUMERIC.fullmatch(neighbour) or stop - start <= 2)
+            for piece, edge, neighbour in (
+                (pieces[0], start, card[:start][-1:]),
+                (pieces[-1], stop, card[stop : stop + 1]),
+            )
+        )
+        first = start + len(unread) - len(unread.lstrip(" "))
+        last = start + len(unread.rstrip(" "))
+        place = self.cards.place(index, first, last)
+        what = f"'{card[first:last]}' in {_columns(first, last)} is outside every field"
+        if cut or (start == 0 and _STRAY_REAL.fullmatch(unread)):
+            self.refused_keys += any(slot.kind == "I" for slot in layout.fields.values())
+            self.problems.error(
+                place,
+                f"{what}: the card is shifted",
+                f"Move the numbers into their columns, {layout.statement}, or erase this.",
+            )
+        else:
+            self.problems.warn(
+                place, f"{what}, and is not read", "If it is data, move it into its field."
+            )
+
+
+def _columns(start: int, stop: int) -> str:
+    return f"column {stop}" if stop == start + 1 else f"columns {start + 1}-{stop}"

@@ -1,0 +1,66 @@
+"""What a calculation gives. Everything is per unit, in phases a, b, c unless it says otherwise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Complexes
+from ..errors import LegacyScError
+from .faults import Legs
+from .frames import Frame
+from .model import Network
+
+
+class Terminal(NamedTuple):
+    """One end of an element: 0 is its bus p, 1 its bus q."""
+
+    element: int
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class FaultResult:
+    """One fault. Rows of `voltages` follow `network.buses`, and of `currents` its elements."""
+
+    network: Network = field(repr=False)
+    bus: str
+    type: str
+    legs: Legs
+    #: Into the fault, shape (3,).
+    current: Complexes
+    voltages: Complexes = field(repr=False)
+    #: `currents[k, 0]` leaves bus p into element k, and `currents[k, 1]` leaves bus q.
+    currents: Complexes = field(repr=False)
+
+    def voltage(self, bus: str | int) -> Complexes:
+        return np.asarray(self.voltages[self.network.bus_row(bus)])
+
+    def branch_current(self, bus: str | int, toward: str | int, circuit: int = 0) -> Complexes:
+        """The current leaving `bus` in the element that joins it to `toward`."""
+        network = self.network
+        near, far = (
+            -1 if str(b) == network.reference else network.bus_row(b) for b in (bus, toward)
+        )
+        ends = np.stack([network.p, network.q], axis=1)
+        named = (ends == near) & (ends[:, ::-1] == far) & (network.circuit == circuit)[:, None]
+        if named.sum() != 1:
+            raise LegacyScError(
+                f"{named.sum()} elements join {bus} to {toward} as circuit {circuit}; "
+                "`currents` has a row for every element"
+            )
+        return np.asarray(self.currents[named][0])
+
+
+@dataclass(frozen=True, eq=False)
+class BusMatrix:
+    """Z-BARRA, Z-EQ, Y-EQ or Z-EL: `blocks[i, j]` is the 3×3 block of `buses[i]`, `buses[j]`.
+
+    It is in the deck's own `frame`, which is None where the deck does not say.
+    """
+
+    buses: tuple[str, ...]
+    blocks: Complexes = field(repr=False)
+    frame: Frame | None

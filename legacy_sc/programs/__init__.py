@@ -1,0 +1,1 @@
+"""The deck formats: a folder for each, with its cards, its pipeline and its listing."""

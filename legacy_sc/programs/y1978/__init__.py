@@ -1,0 +1,1 @@
+"""The 1978 three-phase Z-bus program."""

@@ -1,0 +1,33 @@
+"""ZEL: the uncoupled equivalent circuit of Y-EQ."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Complexes, Flags, largest
+from ..network.primitive import inverses
+
+_SINGULAR_DETERMINANT = 1e-14
+
+
+def admittances_of(y_eq: Complexes) -> Complexes:
+    """The circuit's elements: Σ_k Y_jk from bus j to the reference, and −Y_jk between j and k."""
+    y = -y_eq
+    y[range(len(y)), range(len(y))] = y_eq.sum(axis=1)
+    return y
+
+
+def singular_in_1978(y: Complexes) -> Flags:
+    """The original's test, √(det(Re)² + det(Im)²) < 1e-14, which is not the determinant's size."""
+    return np.asarray(
+        np.hypot(np.linalg.det(y.real), np.linalg.det(y.imag)) < _SINGULAR_DETERMINANT
+    )
+
+
+def zel(y_eq: Complexes) -> Complexes:
+    """The impedance of each element. One that is absent has an infinite diagonal, and else 0."""
+    y = admittances_of(y_eq)
+    z, singular = inverses(y)
+    is_round_off = np.abs(z).max(axis=(2, 3)) * largest(y_eq) > 1e13
+    z[singular | is_round_off] = np.diag([complex(np.inf, np.inf)] * 3)
+    return z

@@ -1,0 +1,1 @@
+"""Calculations on a network, whichever deck it came from."""

@@ -1,0 +1,1 @@
+"""Proof: listings against golden ones, and against the printouts of the past."""
