@@ -59,7 +59,7 @@ def read_numbers(columns: Characters, slot: Slot) -> tuple[Reals, Flags]:
         plain = (state == _START) | (state == _WHOLE)
     else:
         plain = (state == _FRACTION) | (state == _TRAILING) | (state == _EXPONENT)
-        plain |= (state == _START) | ((state == _WHOLE) & (digits == 0))
+        plain |= (state == _START) | ((state == _WHOLE) & (digits == 0) & ~negative)
     plain &= (np.abs(power) < len(_POWERS_OF_TEN)) & (digits < 10.0**_WIDEST)
     scale = _POWERS_OF_TEN[np.where(plain, np.abs(power), 0).astype(int)]
     values = np.where(power > 0, digits * scale, digits / scale)

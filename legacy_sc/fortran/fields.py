@@ -21,6 +21,7 @@ _INTEGER = re.compile(r"[+-]?[0-9]+")
 _REAL = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]*))(?:[ED]([+-]?[0-9]+)|([+-][0-9]+))?")
 _NOT_ZERO = re.compile(r"[+-]?[0.]*[1-9]")
 _PLAIN = {"I": re.compile(r" *[+-]?[0-9]+"), "F": re.compile(r" *[+-]?[0-9]*\.[0-9]* *")}
+_BLANK_FOR_PLUS = re.compile(r"(?<=[EDed]) (?=[0-9])")
 _SHIFT_REMEDY = "Look for a shifted card, and punch each number inside its own columns."
 
 
@@ -77,7 +78,8 @@ def _why_not_a_number(text: str, slot: Slot) -> Remark:
 
 def _straddles(card: str, slot: Slot) -> bool:
     """Whether a piece of this field reads better as part of the number beside it."""
-    text = card[slot.start : slot.stop]
+    # The IBM punched 1.5 as `0.1500E 01`: that blank does not end a number.
+    text = _BLANK_FOR_PLUS.sub("+", card[slot.start : slot.stop])
     pieces = text.split()
     before, after = card[: slot.start][-1:], card[slot.stop : slot.stop + 1]
     from_left = text[0] != " " and before != "" and before in "0123456789.+-"
@@ -98,7 +100,9 @@ def guard(card: str, slot: Slot, blanks: Blanks) -> tuple[str, Remark | None]:
     chosen = readings[blanks]
     if not (_is_number(chosen, slot) and _is_number(readings["null"], slot)):
         return "0", _why_not_a_number(text, slot)
-    if not _NOT_ZERO.match(chosen) and len(text.split()) < 2:
+    # `-0` may be the head of `-0.5`, whose tail would read as +0.5 in the next field.
+    may_be_a_lost_sign = chosen[0] == "-" and "." not in chosen
+    if not _NOT_ZERO.match(chosen) and len(text.split()) < 2 and not may_be_a_lost_sign:
         return "0", None
     if _PLAIN[slot.kind].fullmatch(text):
         return chosen, None

@@ -8,6 +8,8 @@ from importlib.machinery import PathFinder
 from types import ModuleType
 from typing import Any, NamedTuple
 
+WIDEST_INTEGER = 18  # any such number fits 64 bits
+
 _PRIVATE_NAME = f"{__name__}._fortranformat"
 
 
@@ -61,6 +63,8 @@ def slots_of(statement: str) -> tuple[Slot, ...]:
             position = descriptor.num_chars - 1
         elif kind == "QuotedString":
             position += len(descriptor.char_string)
+        elif kind == "I" and (descriptor.width or 0) > WIDEST_INTEGER:
+            raise ValueError(f"no integer field wider than I{WIDEST_INTEGER} can be used")
         elif kind in ("I", "F", "E", "D", "A") and descriptor.width:
             decimals = getattr(descriptor, "decimal_places", 0)
             for _ in range(descriptor.repeat or 1):

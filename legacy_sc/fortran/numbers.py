@@ -25,7 +25,7 @@ def rounded_units(values: Reals, decimals: int, *, exact: bool = False) -> Reals
     Unless `exact`, a value is first rounded to 10 significant digits, so that a tie is a tie
     whatever round-off it carries. That equals adding half a unit of the tenth digit.
     """
-    units = np.minimum(np.abs(values), 1e19) * 10.0**decimals
+    units = np.minimum(np.abs(values, dtype=float), 1e19) * 10.0**decimals
     if not exact:
         digits = np.searchsorted(_POWERS_OF_TEN, np.minimum(units, 1e18), "right") - 20
         tenth_digit = _POWERS_OF_TEN[np.maximum(digits - SIGNIFICANT_DIGITS + 20, 0)]
@@ -63,13 +63,13 @@ def print_numbers(values: Array, width: int, decimals: int | None, exact: bool) 
     return out.T.reshape(*values.shape, width)
 
 
-def without_round_off(values: Complexes, noise: float) -> Complexes:
+def without_round_off(values: Complexes, noise: float | Reals) -> Complexes:
     """`values` with each real or imaginary part below `noise` made an exact zero."""
     real = np.where(np.abs(values.real) < noise, 0.0, values.real)
     return np.asarray(real + 1j * np.where(np.abs(values.imag) < noise, 0.0, values.imag))
 
 
-def polar(values: Complexes, noise: float, angle_decimals: int = 2) -> Reals:
+def polar(values: Complexes, noise: float | Reals, angle_decimals: int = 2) -> Reals:
     """(..., 2) magnitudes and degrees, the angle in (-180, 180] as printed."""
     values = without_round_off(values, noise)
     degrees = np.degrees(np.arctan2(values.imag + 0.0, values.real + 0.0))

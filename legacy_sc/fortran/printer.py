@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Characters
+from ..errors import printable
 from .formats import RecordWriter, Slot, slots_of
 from .numbers import print_numbers, rounded_units
 
@@ -21,6 +22,13 @@ EMPTY_LINE = " \n"
 SKIP_A_LINE = "0\n"
 
 _SPENT = 0  # marks a trailing blank in a row of fixed width
+
+
+def _check_numbers(values: Array, slot: Slot) -> None:
+    if slot.kind == "A" or values.dtype.kind not in "biuf":
+        raise TypeError(f"{slot.descriptor} cannot print values of type {values.dtype}")
+    if slot.kind == "I" and values.dtype.kind == "f" and (values != np.floor(values)).any():
+        raise TypeError(f"{slot.descriptor} can print only whole numbers")
 
 
 class Records:
@@ -37,30 +45,46 @@ class Records:
     def _formats(self) -> list[tuple[Any, tuple[Slot, ...]]]:
         return [(RecordWriter(statement), slots_of(statement)) for statement in self._statements]
 
+    def _typed(self, slot: Slot, value: Any) -> int | float | str:
+        """The value as fortranformat must be given it: it would print anything as a number."""
+        if slot.kind == "A":
+            return printable(str(value)).ljust(slot.width)
+        number = np.asarray(value)
+        _check_numbers(number, slot)
+        if slot.kind == "I":
+            return int(value)
+        units = float(rounded_units(number, slot.decimals, exact=self._exact))
+        if np.isnan(units):
+            return 10.0**slot.width
+        # A tenth of a unit keeps the sign of a value that rounds to zero.
+        return float(np.sign(value)) * (units or 0.1) / 10.0**slot.decimals
+
     def _record(self, writer: Any, slots: tuple[Slot, ...], values: list[Any]) -> str:
-        typed: list[Any] = []
-        for slot, value in zip(slots, values, strict=True):
-            if slot.kind == "F":
-                units = float(rounded_units(np.array(value), slot.decimals, exact=self._exact))
-                # A tenth of a unit keeps the sign of a value that rounds to zero.
-                typed.append(float(np.sign(value)) * (units or 0.1) / 10.0**slot.decimals)
-            else:
-                typed.append(int(value) if slot.kind == "I" else str(value).ljust(slot.width))
+        typed = [self._typed(slot, value) for slot, value in zip(slots, values, strict=True)]
         record = str(writer.write(typed))
         for slot, value in zip(slots, values, strict=True):
             if slot.kind == "F" and value == 0 and slot.decimals > 1:
                 blanks = slot.decimals - 1
                 record = record[: slot.stop - blanks] + " " * blanks + record[slot.stop :]
-        return record
+            elif slot.kind == "F" and slot.decimals == 0 and -1 < value < 0:
+                # In Fw.0 alone, fortranformat drops the sign of a value that rounds to zero.
+                field = record[slot.start : slot.stop].replace(" 0.", "-0.")
+                record = record[: slot.start] + field + record[slot.stop :]
+        return record.rstrip(" ") or " "
+
+    def _check_count(self, count: int) -> None:
+        wanted = sum(len(slots) for _, slots in self._formats)
+        if count != wanted:
+            raise TypeError(f"{count} values for the {wanted} fields of {self._statements}")
 
     def write(self, *values: Any) -> str:
         """The records for one set of values, through fortranformat."""
+        self._check_count(len(values))
         remaining = iter(values)
-        records = [
-            self._record(writer, slots, [next(remaining) for _ in slots])
+        return "".join(
+            self._record(writer, slots, [next(remaining) for _ in slots]) + "\n"
             for writer, slots in self._formats
-        ]
-        return "".join(f"{record[0]}{record[1:].rstrip(' ')}\n" for record in records)
+        )
 
     @cached_property
     def _template(self) -> tuple[Characters, list[Slot]]:
@@ -74,6 +98,7 @@ class Records:
 
     def write_many(self, table: Array) -> Characters:
         """`write` for each row of a table of numbers, as rows of characters for `text_of`."""
+        self._check_count(table.shape[1])
         template, slots = self._template
         rows = np.tile(template, (len(table), 1))
         by_descriptor = sorted(range(len(slots)), key=lambda k: slots[k].descriptor)
@@ -81,7 +106,9 @@ class Records:
             members = list(group)
             first = slots[members[0]]
             decimals = first.decimals if first.kind == "F" else None
-            printed = print_numbers(table[:, members].T, first.width, decimals, self._exact)
+            values = table[:, members].T
+            _check_numbers(values, first)
+            printed = print_numbers(values, first.width, decimals, self._exact)
             for k, characters in zip(members, printed, strict=True):
                 slot = slots[k]
                 rows[:, slot.start : slot.stop] = characters

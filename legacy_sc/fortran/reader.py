@@ -158,7 +158,13 @@ class CardReader:
         last = start + len(unread.rstrip(" "))
         place = self.cards.place(index, first, last)
         what = f"'{card[first:last]}' in {_columns(first, last)} is outside every field"
-        if cut or (start == 0 and _STRAY_REAL.fullmatch(unread)):
+        # A number before the first field may have slid out of one, unless every field is punched.
+        slid = (
+            start == 0
+            and _STRAY_REAL.fullmatch(unread)
+            and any(card[slot.start : slot.stop].isspace() for slot in layout.fields.values())
+        )
+        if cut or slid:
             self.refused_keys += any(slot.kind == "I" for slot in layout.fields.values())
             self.problems.error(
                 place,
