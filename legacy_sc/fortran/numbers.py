@@ -39,7 +39,7 @@ def print_numbers(values: Array, width: int, decimals: int | None, exact: bool) 
     places = decimals or 0
     units = rounded_units(flat, places, exact=exact or decimals is None)
     too_wide = ~(units < 10.0**width)
-    rest = np.where(too_wide, 0, units).astype(np.uint32 if width < 10 else np.uint64)
+    rest: Array = np.where(too_wide, 0, units).astype(np.uint32 if width < 10 else np.uint64)
     out = np.empty((width, len(flat)), np.uint8)
     sign_due = flat < 0
     whole_end = width - 1 if decimals is None else width - places - 2
