@@ -1,1 +1,69 @@
+"""Runs the short-circuit card decks of the 1970s and 80s unchanged.
+
+The names in `__all__` are the public API. Modules below this one are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .api import Deck, Run, fault, read, run
+    from .errors import DeckError, LegacyScError, Message
+    from .network.faults import FAULT_TYPES
+    from .network.frames import to_phases, to_sequences
+    from .network.model import Network
+    from .network.results import BusMatrix, FaultResult
+    from .programs.job import Job, JobResult
+    from .programs.y1978.tape import Tape, read_tape
+    from .validate.verify import Verification, verify
+
+# Each name is imported on first use, so that a command loads only what it needs.
+_HOMES = {
+    "api": "Deck Run fault read run",
+    "errors": "DeckError LegacyScError Message",
+    "network.faults": "FAULT_TYPES",
+    "network.frames": "to_phases to_sequences",
+    "network.model": "Network",
+    "network.results": "BusMatrix FaultResult",
+    "programs.job": "Job JobResult",
+    "programs.y1978.tape": "Tape read_tape",
+    "validate.verify": "Verification verify",
+}
+
+__all__ = [
+    "FAULT_TYPES",
+    "BusMatrix",
+    "Deck",
+    "DeckError",
+    "FaultResult",
+    "Job",
+    "JobResult",
+    "LegacyScError",
+    "Message",
+    "Network",
+    "Run",
+    "Tape",
+    "Verification",
+    "fault",
+    "read",
+    "read_tape",
+    "run",
+    "to_phases",
+    "to_sequences",
+    "verify",
+]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,83 @@
+"""The `legacy-sc` command. Each subcommand is a module with `add_arguments` and `execute`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__, progress
+from ..errors import DeckError, LegacyScError, printable
+
+DONE, DIFFERENT, BAD_INPUT = 0, 1, 2
+
+_COMMANDS = {
+    "run": "run decks, and print their listings",
+    "verify": "run a folder of decks against their listings or printouts",
+}
+
+_EXAMPLES = """\
+examples:
+  legacy-sc run study.deck                       print the listing
+  legacy-sc run study.deck --format json -o study.json
+  legacy-sc verify                               prove this installation against 1978
+  legacy-sc run --help                           the options of one command
+
+exit status: 0 done; 1 a comparison found a real difference; 2 bad input or usage
+"""
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command is loaded."""
+    style = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="legacy-sc",
+        description="Runs the short-circuit card decks of the 1970s and 80s unchanged.",
+        epilog=_EXAMPLES,
+        formatter_class=style,
+    )
+    parser.add_argument("--version", action="version", version=f"legacy-sc {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, formatter_class=style)
+        if name == chosen:
+            module = import_module(f"{__name__}.{name}")
+            command.description, command.epilog = module.__doc__, f"examples:\n{module.EXAMPLES}"
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    return parser
+
+
+def tell(*messages: object) -> None:
+    """Warnings and errors go to standard error."""
+    progress.clear()
+    for message in messages:
+        print(message, file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if not arguments:
+        _parser(None).print_help(sys.stderr)
+        return BAD_INPUT
+    try:
+        options = _parser(arguments[0]).parse_args(arguments)
+        with progress.shown_on(sys.stderr):
+            return int(options.execute(options))
+    except DeckError as error:
+        tell(*error.messages)
+    except LegacyScError as error:
+        tell(f"legacy-sc: error: {printable(str(error))}")
+    except MemoryError:
+        tell("legacy-sc: error: this machine has too little memory for the job")
+    except BrokenPipeError:
+        # The reader has all it wants. Python must not flush into the closed pipe as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except OSError as error:
+        tell(f"legacy-sc: error: {printable(str(error))}")
+    except KeyboardInterrupt:
+        return 130
+    return BAD_INPUT

@@ -1,0 +1,102 @@
+"""What every deck format gives: jobs, and their results."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ..arrays import Integers
+from ..errors import DeckError, Message, Place, SingularError
+from ..network.diagnosis import describe, elements_behind
+from ..network.faults import Fault
+from ..network.model import Network
+from ..network.results import BusMatrix, FaultResult
+from ..progress import counted
+from ..studies.solver import Solver
+
+if TYPE_CHECKING:
+    from .y1978.tape import Tape
+
+MOST_BUSES = 300_000
+MOST_ELEMENTS = 750_000
+#: Faults times buses and elements. Each such row of results takes up to 96 bytes.
+MOST_RESULT_ROWS = 20_000_000
+
+
+class Job(ABC):
+    """One network, and what its deck asks for."""
+
+    #: The deck format: "1978" or "1989".
+    dialect: ClassVar[str]
+    title: str
+    network: Network
+    faults: Sequence[Fault]
+    #: The job's first card.
+    place: Place
+
+    @abstractmethod
+    def _solve(self) -> JobResult: ...
+
+    @abstractmethod
+    def _element_place(self, row: int) -> Place: ...
+
+    def _limits_passed(self) -> list[str]:
+        """What the original program could not have held."""
+        return []
+
+    def _singular(self, error: SingularError) -> DeckError:
+        network = self.network
+        at_buses = np.flatnonzero(np.isin(network.p, error.buses) | np.isin(network.q, error.buses))
+        elements = elements_behind(error, network) or at_buses.tolist()
+        remedy = (
+            "Look for impedances that cancel, such as +j0.1 beside -j0.1, and for blank ones "
+            "in a loop or between a fault and the reference."
+        )
+        place = self._element_place(elements[0]) if elements else self.place
+        return DeckError.at(place, f"the network is singular; {describe(error, network)}", remedy)
+
+    def _check_size(self, fault_count: int) -> None:
+        rows = fault_count * (len(self.network.buses) + len(self.network.z))
+        if rows > MOST_RESULT_ROWS:
+            raise DeckError.at(
+                self.place,
+                f"{fault_count:,} faults make {rows:,} voltages and currents; "
+                f"the limit is {MOST_RESULT_ROWS:,}",
+                "Split the faults over several decks.",
+            )
+
+    def _apply_faults(self, solver: Solver) -> tuple[FaultResult, ...]:
+        self._check_size(len(self.faults))
+        return tuple(map(solver.fault, counted(self.faults, "faults", len(self.faults))))
+
+    def solve(self) -> JobResult:
+        """Does what the deck asks."""
+        try:
+            return self._solve()
+        except SingularError as error:
+            raise self._singular(error) from None
+
+
+class JobResult(ABC):
+    """The results of one job."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.network = job.network
+        self.title = job.title
+        self.faults: tuple[FaultResult, ...] = ()
+        #: By the names on the listing: Z-BARRA, Z-EQ, Y-EQ and Z-EL.
+        self.matrices: dict[str, BusMatrix] = {}
+        self.tape: Tape | None = None
+        self._warnings: list[Message] = []
+
+    @abstractmethod
+    def _records(self) -> Iterator[str]:
+        """The listing, with carriage control in column 1."""
+
+    @abstractmethod
+    def _terminals(self) -> tuple[Integers, Integers]:
+        """The elements whose currents JSON and CSV give as branches, and at which end."""

@@ -1,0 +1,33 @@
+"""How to read a deck, where the deck itself does not say."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+from ..errors import LegacyScError
+from ..fortran.fields import Blanks
+from ..network.frames import Frame
+
+#: A path, "-" for standard input, or the content of a file.
+Source = str | os.PathLike[str] | bytes
+
+CHOICES = {"blanks": ("zero", "null"), "frame": ("abc", "012"), "dialect": ("1978",)}
+
+
+class Options(NamedTuple):
+    """The keywords of `read`, `run` and every other function that takes a deck."""
+
+    encoding: str | None = None
+    blanks: Blanks = "zero"
+    frame: Frame | None = None
+    dialect: str | None = None
+
+    def checked(self) -> Options:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name) not in (*allowed, self._field_defaults[name]):
+                given = getattr(self, name)
+                raise LegacyScError(
+                    f"{name} is {given!r}; use one of {', '.join(map(repr, allowed))}"
+                )
+        return self

@@ -1,0 +1,68 @@
+"""The whole Z-bus in memory, built by ZB3PM."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Complexes, as_blocks, as_matrix
+from ..errors import LegacyScError, SingularError
+from ..network.graph import smallest_first, walk
+from ..network.primitive import Primitive
+from ..progress import counted
+from ..routines.zb3pm import Built, zb3pm
+
+MOST_BUSES = 2_000
+
+# How far an impedance may stand above its final value on the way: each factor of 10 costs a digit.
+_HARMLESS_CANCELLATION = 1e5
+_FATAL_CANCELLATION = 1e11
+
+
+def _cancellation(built: Built, network: Primitive) -> Complexes:
+    sizes = np.abs(np.einsum("kii->ki", network.z))
+    floor = sizes[sizes > 0].min(initial=1.0)
+    return np.asarray(built.peak / np.maximum(np.abs(as_matrix(built.blocks).diagonal()), floor))
+
+
+def _build(network: Primitive) -> Complexes:
+    """In the order of 1978, unless that goes through an "open" element and loses digits."""
+    if ((network.turns != 0).any(axis=2) == (network.turns != 0).all(axis=2)).all():
+        order = walk(network.bus_count, network.p, network.q)[1]
+        try:
+            built = zb3pm(network, counted(order, "building Z-bus", len(order)))
+            if _cancellation(built, network).max(initial=0) < _HARMLESS_CANCELLATION:
+                return built.blocks
+        except SingularError:
+            pass  # it may only seem so in this order
+    size = network.size
+    scalar, kept = network.by_component()
+    order = smallest_first(scalar.bus_count, scalar.p, scalar.q, np.abs(scalar.z).ravel())
+    try:
+        built = zb3pm(scalar, counted(order, "building Z-bus", len(order)))
+    except SingularError as error:
+        elements = dict.fromkeys((kept[list(error.elements)] // size).tolist())
+        raise SingularError(str(error), elements) from None
+    lost = np.flatnonzero(_cancellation(built, scalar) > _FATAL_CANCELLATION)
+    if len(lost):
+        cause = "impedances differ so much in size that no digit of Z-bus is left"
+        raise SingularError(cause, buses=np.unique(lost // size))
+    return as_blocks(built.blocks[:, :, 0, 0], size)
+
+
+class DenseZBus:
+    def __init__(self, network: Primitive) -> None:
+        if network.bus_count > MOST_BUSES:
+            raise LegacyScError(
+                f"ZB3PM holds the whole Z-bus, and takes at most {MOST_BUSES:,} buses, "
+                f"not {network.bus_count:,}"
+            )
+        self._blocks = _build(network)
+
+    def column(self, bus: int) -> Complexes:
+        return self._blocks[:, bus]
+
+    def diagonal(self) -> Complexes:
+        return np.asarray(np.einsum("kkij->kij", self._blocks))
+
+    def solve(self, injections: Complexes) -> Complexes:
+        return np.asarray(np.einsum("ijab,jb->ia", self._blocks, injections))
