@@ -47,7 +47,7 @@ def _tie_currents(network: Primitive, ties: Integers, injections: Complexes) -> 
         entries.append((own[on], count + node[on], -turns[on]))
         entries.append((count + node[on], own[on], turns[on].conj()))
     rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
-    known = np.concatenate([np.zeros(count), injections[buses[1:]].ravel()])
+    known: Complexes = np.concatenate([np.zeros(count, complex), injections[buses[1:]].ravel()])
     currents = np.zeros(len(ties) * network.size, complex)
     try:
         currents[kept] = _solve(rows, columns, values, known)[:count]

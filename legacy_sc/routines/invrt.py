@@ -39,8 +39,10 @@ def invrt(blocks: Complexes) -> Complexes:
         inverse, growth = invert_pivot(work[span, span], term_sizes[pivot])
         if growth > SINGULAR_GROWTH:
             raise SingularError(buses=[pivot])
-        row, column = inverse @ work[span], work[:, span].copy()
+        # Solved, not multiplied by the inverse, which loses digits when a sequence is "open".
+        block, column = work[span, span].copy(), work[:, span].copy()
+        row = np.linalg.solve(block, work[span])
         work -= column @ row
-        work[span], work[:, span] = row, -column @ inverse
+        work[span], work[:, span] = row, -np.linalg.solve(block.T, column.T).T
         work[span, span] = inverse
     return as_blocks(work, size)

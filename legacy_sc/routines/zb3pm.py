@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Reals, as_blocks
+from ..arrays import Complexes, Reals, as_blocks, diagonal_blocks
 from ..errors import SingularError
 from ..network.graph import REFERENCE
 from ..network.primitive import SINGULAR_GROWTH, Primitive
@@ -37,6 +37,15 @@ class Built(NamedTuple):
     blocks: Complexes
     #: For each component of each bus, the largest driving-point impedance that it had on the way.
     peak: Reals
+
+
+class _Coupling(NamedTuple):
+    """The element and the rest of its coupled set, w, and w y_pq,rs and y_rs,pq w for each."""
+
+    members: list[int]
+    w: Complexes
+    before: Complexes
+    after: Complexes
 
 
 class _Loop(NamedTuple):
@@ -60,24 +69,27 @@ class _Builder:
     def span(self, bus: int) -> slice:
         return slice(bus * self.network.size, (bus + 1) * self.network.size)
 
-    def coupling(self, element: int) -> tuple[list[int], Complexes, Complexes, Complexes]:
-        """ZB3PM4: the coupled set, then w, and w y_pq,rs and y_rs,pq w for each member rs."""
+    def uncoupled(self, element: int, z: Complexes) -> _Coupling:
+        identity = np.eye(self.network.size, dtype=complex)[None]
+        return _Coupling([element], z, identity, identity)
+
+    def coupling(self, element: int) -> _Coupling:
+        """ZB3PM4: the part of the element's coupled set that is in, and its admittances."""
         members = self.network.coupled_set(element, among=self.added)
         if len(members) == 1:
-            identity = np.eye(self.network.size, dtype=complex)[None]
-            return members, self.network.z[element], identity, identity
+            return self.uncoupled(element, self.network.z[element])
         try:
             y = invrt(self.network.impedance_of(members))
             w = invrt(y[:1, :1])[0, 0]
         except SingularError:
             cause = "the impedance matrix of a coupled set is singular"
             raise SingularError(cause, members) from None
-        return members, w, w @ y[0], y[:, 0] @ w
+        return _Coupling(members, w, w @ y[0], y[:, 0] @ w)
 
-    def loop(self, element: int) -> _Loop:
+    def loop(self, coupling: _Coupling) -> _Loop:
         """ZB3PM5 and ZB3PM6: the sums over the coupled set, in which p-q has the weight I."""
         network = self.network
-        members, w, before, after = self.coupling(element)
+        members, w, before, after = coupling
         terms = [
             (self.span(bus), sign * before[k] * turns, sign * turns.conj()[:, None] * after[k])
             for k, member in enumerate(members)
@@ -93,32 +105,35 @@ class _Builder:
         sizes = np.sum(
             [np.abs(left) @ np.abs(self.z[span, span]) for span, left, _ in terms], axis=0
         )
-        return _Loop(row, column, corner, (sizes + np.abs(w)).max(axis=1))
+        # Z_pp may itself be what cancellation left, behind a series resonance; Z_li then shows it.
+        sizes = np.maximum((sizes + np.abs(w)).max(axis=1), np.abs(row).max(axis=1))
+        return _Loop(row, column, corner, sizes)
 
     def add_branch(self, element: int, new_end: int) -> None:
         """ZB3PM1 and ZB3PM2: the temporary bus is the new bus itself."""
         network = self.network
         bus = int((network.p, network.q)[new_end][element])
         turns = network.turns[element, new_end] * (1 if new_end else -1)
-        row, column, corner, _ = self.loop(element)
+        row, column, corner, _ = self.loop(self.coupling(element))
         span = self.span(bus)
         self.z[span], self.z[:, span] = row / turns[:, None], column / turns.conj()
         self.z[span, span] = corner / np.outer(turns, turns.conj())
         self.reached.add(bus)
 
-    def add_link(self, element: int, growth_allowed: float) -> None:
+    def add_link(self, coupling: _Coupling, growth_allowed: float) -> None:
         """ZB3PM3: eliminate the temporary bus."""
-        row, column, corner, term_sizes = self.loop(element)
-        inverse, growth = invert_pivot(corner, term_sizes)
+        row, column, corner, term_sizes = self.loop(coupling)
+        _, growth = invert_pivot(corner, term_sizes)
         if growth > growth_allowed:
-            raise SingularError("an element closes a loop of no impedance", [element])
-        self.z -= column @ (inverse @ row)
+            raise SingularError("an element closes a loop of no impedance", coupling.members[:1])
+        # Multiplying by the inverse would lose digits where phase data hold an "open" sequence.
+        self.z -= column @ np.linalg.solve(corner, row)
 
     def add(self, element: int, growth_allowed: float) -> None:
         p_known = self.network.p[element] in self.reached
         q_known = self.network.q[element] in self.reached
         if p_known and q_known:
-            self.add_link(element, growth_allowed)
+            self.add_link(self.coupling(element), growth_allowed)
         elif p_known or q_known:
             self.add_branch(element, new_end=int(p_known))
         else:
@@ -126,25 +141,42 @@ class _Builder:
         self.added[element] = True
         np.maximum(self.peak, np.abs(self.z.diagonal()), out=self.peak)
 
+    def add_all(self, waiting: Iterable[int], growth_allowed: float) -> dict[int, SingularError]:
+        """Goes round the elements until none more can be added; returns why each other cannot."""
+        while True:
+            failures, count_before = {}, self.added.sum()
+            for element in waiting:
+                try:
+                    self.add(element, growth_allowed)
+                except SingularError as failure:
+                    failures[element] = failure
+            if self.added.sum() == count_before:
+                return failures
+            waiting = list(failures)
+
+    def add_damped(self, waiting: list[int]) -> None:
+        """Adds links that each resonate alone: a resistor lies across each until all are in."""
+        network = self.network
+        links = [k for k in waiting if {int(network.p[k]), int(network.q[k])} <= self.reached]
+        # A resistor much smaller than its link would cost digits when it is taken out.
+        sizes = np.abs(np.einsum("kii->ki", network.z[links]))
+        resistors = diagonal_blocks(np.maximum(sizes, network.usual_impedance))
+        for link, resistor in zip(links, resistors, strict=True):
+            self.add_link(self.uncoupled(link, resistor), SINGULAR_GROWTH)
+        for failure in self.add_all(waiting, SINGULAR_GROWTH).values():
+            raise failure
+        for link, resistor in zip(links, resistors, strict=True):
+            self.add_link(self.uncoupled(link, -resistor), SINGULAR_GROWTH)
+
 
 def zb3pm(network: Primitive, order: Iterable[int]) -> Built:
-    """Z-bus from the elements in `order`, in which each must touch a bus of an earlier one.
+    """Z-bus from the elements in `order`.
 
-    Part of a network may resonate although the whole does not. An element that would make the
-    part built so far singular is therefore tried again after the others.
+    An element that touches no bus yet is tried again after the others. So is one that would make
+    the part built so far singular, for a part may resonate although the whole does not.
     """
     builder = _Builder(network)
-    waiting, growth_allowed = list(order), _POSTPONE_GROWTH
-    while waiting:
-        failures: dict[int, SingularError] = {}
-        for element in waiting:
-            try:
-                builder.add(element, growth_allowed)
-            except SingularError as failure:
-                failures[element] = failure
-        if len(failures) == len(waiting):
-            if growth_allowed == SINGULAR_GROWTH:
-                raise failures[waiting[0]]
-            growth_allowed = SINGULAR_GROWTH
-        waiting = list(failures)
+    waiting = list(builder.add_all(order, _POSTPONE_GROWTH))
+    if waiting:
+        builder.add_damped(waiting)
     return Built(as_blocks(builder.z, network.size), builder.peak)
