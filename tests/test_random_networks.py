@@ -189,7 +189,7 @@ def test_a_part_that_resonates_though_the_whole_does_not(capacitors, iprog):
     shunts = [Element(0, 1, balanced(0.5j))]
     shunts += [Element(0, 1, balanced(-0.5j), circuit=k + 1) for k in range(capacitors)]
     shunts += [Element(0, 2, balanced(0.2j))] * (capacitors == 1)
-    lines = [Element(1, 2, balanced(0.3j, 0.05j))]
+    lines = [Element(1, 2, balanced(0.3j, 0.08j))]
     checked_run(Case(lines, shunts, iprog=iprog, fault_buses=[1, 2], faults=bolted(1, 4, 9)))
 
 
