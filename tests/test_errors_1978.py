@@ -17,7 +17,7 @@ CASES = [
         5,
         small_deck([(1, 2, 0.1), (3, 4, 0.1)], [(0, 1, 0.1)]),
         "8:1",
-        "LINEAS AISLADAS DEL SISTEMA",
+        "MAS LINEAS AISLADAS DEL",
     ),
     (7, punch(small_deck([(1, 2, 0.1)], []), 1, 30, "9"), "1:25", "PRIMERA RAMA, K=  1"),
     (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -81,3 +82,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return BAD_INPUT
+
+
+def process() -> int:
+    """`main` for a process of its own, which need not look for garbage among its modules."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import lru_cache
 from importlib import import_module
 from importlib.machinery import PathFinder
 from types import ModuleType
@@ -31,7 +32,8 @@ def _load(name: str) -> Any:
 
 
 RecordReader = _load("FortranRecordReader")
-RecordWriter = _load("FortranRecordWriter")
+# Parsing the FORMATs is a tenth of a small deck's whole run, so each is parsed once.
+writer_of = lru_cache(256)(_load("FortranRecordWriter"))
 
 
 class Slot(NamedTuple):
@@ -55,7 +57,7 @@ def slots_of(statement: str) -> tuple[Slot, ...]:
     """The fields of a one-record FORMAT. On input, E and D read exactly as F does."""
     slots = []
     position = 0
-    for descriptor in RecordReader(statement)._eds:
+    for descriptor in writer_of(statement)._eds:
         kind = type(descriptor).__name__
         if kind in ("X", "TR"):
             position += descriptor.num_chars

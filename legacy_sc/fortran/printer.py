@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array, Characters
 from ..errors import printable
-from .formats import RecordWriter, Slot, slots_of
+from .formats import Slot, slots_of, writer_of
 from .numbers import print_numbers, rounded_units
 
 NEW_PAGE = "1\n"
@@ -43,7 +43,7 @@ class Records:
 
     @cached_property
     def _formats(self) -> list[tuple[Any, tuple[Slot, ...]]]:
-        return [(RecordWriter(statement), slots_of(statement)) for statement in self._statements]
+        return [(writer_of(statement), slots_of(statement)) for statement in self._statements]
 
     def _typed(self, slot: Slot, value: Any) -> int | float | str:
         """The value as fortranformat must be given it: it would print anything as a number."""
