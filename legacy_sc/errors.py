@@ -108,7 +108,7 @@ class Problems:
     def __init__(self) -> None:
         self.error_count = 0
         self._messages: list[Message] = []
-        self._warnings_by_remedy: Counter[str] = Counter()
+        self._warnings_by_kind: Counter[str] = Counter()
 
     def error(self, place: Place, text: str, remedy: str, number: int | None = None) -> None:
         self._messages.append(Message("error", place, text, remedy, number))
@@ -123,8 +123,9 @@ class Problems:
             raise DeckError([*self.take(), stop])
 
     def warn(self, place: Place, text: str, remedy: str = "") -> None:
-        self._warnings_by_remedy[remedy] += 1
-        count = self._warnings_by_remedy[remedy]
+        kind = remedy or text.lstrip("0123456789")[:20]
+        self._warnings_by_kind[kind] += 1
+        count = self._warnings_by_kind[kind]
         if count <= MOST_WARNINGS_OF_A_KIND:
             self._messages.append(Message("warning", place, text, remedy))
         elif count == MOST_WARNINGS_OF_A_KIND + 1:

@@ -30,6 +30,7 @@ CASES = [
     (10, small_deck([(2, 1, -0.1)], [(0, 2, 0.1)]), "2:1", "LA INVERSA NO"),
     (10, small_deck([(1, 2, 0.1)], [(0, 1, 0)]), "2:1", "LA INVERSA NO"),
     (10, small_deck([(1, 2, 0)], [(0, 1, 0.1)], 0, wanted=(1, 2)), "2:1", "LA INVERSA NO"),
+    (10, punch(ZEQ, 42, 13, "1"), "42:8", "LA INVERSA NO"),
     (11, punch(FAULTS, 43, 12, "8"), "43:7", "LA BARRA DESEADA     8 NO ESTA EN EL SISTEMA"),
     (11, punch(ZEQ, 42, 13, "8"), "42:8", "LA BARRA DESEADA     8 NO ESTA EN EL SISTEMA"),
     (12, punch(ZBUS, 1, 64, " 1"), "1:64", "ESTA AVERIGUANDO POR LA INVERSA DE ZBARRA"),
@@ -82,7 +83,18 @@ def test_groups_of_uncoupled_elements_are_ignored_with_a_warning():
     assert run.listing().split("ESTUDIO")[1:] == without.listing().split("ESTUDIO")[1:]
 
 
-def test_the_end_card_is_not_processed():
-    run = legacy_sc.run(as_deck([*FAULTS[:-1], " 9 3   END OF THE DECK"]))
+def test_a_shunt_at_a_bus_of_no_element_gets_a_warning():
+    assert "bus 22 is on no" in legacy_sc.run(as_deck(punch(FAULTS, 23, 12, "22"))).warnings[0].text
+
+
+def test_legs_beyond_the_type_are_used_with_a_warning():
+    run = legacy_sc.run(as_deck(punch(FAULTS, 46, 4, "1       0.1" + " " * 16 + "0.1")))
+    assert "type 9 is ag, but the fault also has a leg in b" in run.warnings[0].text
+    assert abs(run.jobs[0].faults[-1].current[1]) > 1
+
+
+@pytest.mark.parametrize("card", [" 9 3   END OF THE DECK", "   2 FIN", "   2FIN", " 0 2 0.0"])
+def test_the_end_card_is_not_processed(card):
+    run = legacy_sc.run(as_deck([*FAULTS[:-1], card]))
     assert run.warnings == ()
     assert run.listing() == legacy_sc.run(as_deck(FAULTS)).listing()

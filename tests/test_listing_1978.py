@@ -70,6 +70,14 @@ def test_an_absent_element_of_z_el_prints_9999():
     assert run.warnings == ()
 
 
+def test_round_off_does_not_decide_the_1978_test_for_a_singular_block():
+    # For diag(jx, x, jx) both det(Re y) and det(Im y) are exactly 0.
+    for x in (0.2, 0.21, 0.013, 0.07):
+        cards = small_deck([(1, 2, x)], [(0, 1, 0.1)], 0, wanted=(1, 2))
+        run = legacy_sc.run(as_deck(punch(cards, 3, 41, f"{x:10.5f}{0:10.5f}")))
+        assert "Z-EL of 2 and 1 prints as 9999.9999" in run.warnings[0].text
+
+
 def test_a_value_too_wide_prints_asterisks():
     cards = punch(small_deck([(1, 2, 0.1)], [(0, 1, 0.1)]), 2, 31, "  123456.0")
     assert "*" * 11 in legacy_sc.run(as_deck(cards)).listing()

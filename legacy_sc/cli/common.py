@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .. import progress
@@ -38,6 +38,12 @@ def deck_options(arguments: Namespace) -> dict[str, Any]:
 
 def add_output_option(parser: ArgumentParser, text: str = "write to this file") -> None:
     parser.add_argument("-o", "--output", metavar="PATH", help=f"{text} (default: standard output)")
+
+
+def chosen_format(arguments: Namespace, formats: Sequence[str]) -> str:
+    """--format, or else the suffix of the output file, or else the first."""
+    suffix = (arguments.output or "").rpartition(".")[2].lower()
+    return str(arguments.format or (suffix if suffix in formats else formats[0]))
 
 
 def emit(pieces: Iterable[str], path: str | None = None, inputs: Iterable[object] = ()) -> None:

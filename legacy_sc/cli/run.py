@@ -15,7 +15,7 @@ from ..programs.decks import read_file
 from ..programs.job import Job, JobResult
 from ..programs.options import Options
 from . import BAD_INPUT, DONE, tell
-from .common import add_deck_options, add_output_option, deck_options, emit
+from .common import add_deck_options, add_output_option, chosen_format, deck_options, emit
 
 EXAMPLES = """\
   legacy-sc run study.deck
@@ -34,9 +34,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=FORMATS,
-        default="listing",
-        help="the listing with form feeds (default), with carriage control in column 1, or the "
-        "results at full precision",
+        help="the listing with form feeds, with carriage control in column 1, or the results at "
+        "full precision (default: by the suffix of -o, or else listing)",
     )
     add_output_option(parser, "write to this file, or a file for each deck into this folder")
     parser.add_argument(
@@ -130,6 +129,7 @@ class _Batch:
 
 def execute(arguments: Namespace) -> int:
     batch, path = _Batch(arguments), arguments.output
+    arguments.format = chosen_format(arguments, FORMATS)
     if path and (os.path.isdir(path) or path.endswith(("/", os.sep))):
         os.makedirs(path, exist_ok=True)
         for deck in arguments.decks:
@@ -140,4 +140,6 @@ def execute(arguments: Namespace) -> int:
                 batch.failed(error)
     else:
         batch.write(arguments.decks, path and batch.unused(path))
+    if arguments.tape and os.path.abspath(arguments.tape) not in batch.written:
+        tell("legacy-sc: warning: no tape is saved: no job with IPROG 3 or 4 has run")
     return batch.status

@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Complexes
+from ..errors import LegacyScError
 
 Frame = Literal["abc", "012"]
 
@@ -22,6 +23,8 @@ T_INVERSE = T.conj() / 3
 
 def to_phases(phasors: Complexes, frame: Frame = "012") -> Complexes:
     """(..., 3) phasors of `frame`, as phases a, b, c."""
+    if frame not in ("abc", "012"):
+        raise LegacyScError(f"the frame is {frame!r}; use 'abc' or '012'")
     return phasors if frame == "abc" else np.asarray(phasors @ T)
 
 

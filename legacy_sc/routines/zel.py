@@ -19,9 +19,12 @@ def admittances_of(y_eq: Complexes) -> Complexes:
 
 def singular_in_1978(y: Complexes) -> Flags:
     """The original's test, √(det(Re)² + det(Im)²) < 1e-14, which is not the determinant's size."""
-    return np.asarray(
-        np.hypot(np.linalg.det(y.real), np.linalg.det(y.imag)) < _SINGULAR_DETERMINANT
-    )
+    parts = np.stack([y.real, y.imag])
+    # A determinant that is zero but for round-off must be zero on every machine.
+    noise = 1e-12 * np.abs(y).max(axis=(-2, -1)) * np.abs(parts).max(axis=(-2, -1)) ** 2
+    determinants = np.linalg.det(parts)
+    determinants[np.abs(determinants) < noise] = 0
+    return np.asarray(np.hypot(*determinants) < _SINGULAR_DETERMINANT)
 
 
 def zel(y_eq: Complexes) -> Complexes:

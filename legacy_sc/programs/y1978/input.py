@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Complexes, Integers, sum_by_row
 from ...errors import DeckError, Problems, some
 from ...network.diagnosis import sets_not_passive
+from ...network.faults import FAULT_TYPES
 from ...network.frames import Frame
 from ...network.graph import REFERENCE, walk
 from ...network.model import Kind, Network
@@ -19,6 +20,8 @@ from .messages import Findings, records_of
 from .mutuals import couple
 from .pipeline import Job1978
 
+# A fault leg this large, in p.u., was meant as an open circuit.
+_OPEN_FROM = 10
 _FRAMES: dict[int, Frame] = {1: "abc", 2: "012", 3: "abc", 4: "012"}
 
 
@@ -33,11 +36,16 @@ def _check_elements(data: Data, locate: Locate, findings: Findings) -> None:
     for row in np.flatnonzero(p == q).tolist():
         text = f"both ends of this element are bus {p[row]}"
         findings.error(locate("element", row, "P-Q"), text, "Correct P or Q.", 1, row + 1)
-    ground = 0 if data.program in TAPE_PROGRAMS else data.reference
     is_shunt = np.arange(len(p)) >= data.line_count
-    for row in np.flatnonzero(is_shunt & (p != ground) & (q != ground)).tolist():
-        text = f"this shunt joins {p[row]} to {q[row]}, and neither is ground"
+    is_ground = (data.heads[:, :2] == 0) | (data.heads[:, :2] == data.reference)
+    for row in np.flatnonzero(is_shunt & ~is_ground.any(axis=1)).tolist():
+        text = f"this shunt joins {p[row]} to {q[row]}, and neither is the reference"
         findings.warn(locate("element", row, "P-Q"), text, "It is used as punched.")
+    on_lines = set(data.heads[: data.line_count, :2].ravel().tolist()) | {0}
+    for row in np.flatnonzero(is_shunt & (data.line_count > 0)).tolist():
+        for bus in {int(p[row]), int(q[row])} - on_lines:
+            text = f"bus {bus} is on no element card, so this shunt feeds nothing else"
+            findings.warn(locate("element", row, "P-Q"), text, "Look for a mispunched bus number.")
     if data.reference:
         for row in np.flatnonzero(~is_shunt & ((p == 0) | (q == 0)))[:1].tolist():
             text = f"bus 0 is taken as a bus like any other, since NREF is {data.reference}"
@@ -63,16 +71,17 @@ def _check_bus_count(data: Data, locate: Locate, findings: Findings) -> None:
     if data.bus_count not in accepted:
         findings.error(
             locate("index", 0, "NB"),
-            f"NB is {data.bus_count}, but the element cards name {count} buses: "
+            f"NB is {data.bus_count}, but the buses on the element cards number {count}: "
             f"{some(on_lines[on_lines != 0].tolist())}",
             "Correct NB, or the bus number that is mispunched.",
             2,
         )
-    elif data.bus_count != count and data.line_count:
+    elif data.bus_count != count and data.line_count and not findings.count:
+        how = "leaves out the reference" if data.bus_count < count else "also counts ground"
         findings.warn(
             locate("index", 0, "NB"),
-            f"NB is {data.bus_count} and the element cards name {count} buses; it is taken that "
-            "NB counts the reference, or buses with only a shunt, in another way",
+            f"NB is {data.bus_count}, and the number of buses on the element cards is {count}; "
+            f"it is assumed that NB {how if len(on_all) <= count + 1 else 'counts the shunts too'}",
             "If not, look for a mispunched bus number.",
         )
 
@@ -118,8 +127,8 @@ def _ordered(
         isolated = np.flatnonzero(np.bincount(elements, minlength=len(ends)) == 0)
         findings.error(
             locate("element", isolated[0], "P-Q"),
-            f"buses {some(_distinct(ends[isolated]).tolist())} form an island, with no path to "
-            "the reference",
+            "an island has no path to the reference; its buses: "
+            f"{some(_distinct(ends[isolated]).tolist())}",
             "Add the element that joins them to the rest, or correct a bus number.",
             5,
         )
@@ -138,8 +147,13 @@ def _check_requests(data: Data, known: Integers, locate: Locate, findings: Findi
         for row, bus in enumerate(asked):
             if bus not in buses:
                 what = "is the reference" if bus == data.reference else "is on no element card"
-                remedy = f"Name one of the buses {some(sorted(buses))}, ending at the last column."
+                remedy = f"End the number at the field's last column. Buses: {some(sorted(buses))}."
                 findings.error(locate(section, row, ""), f"bus {bus} {what}", remedy, 11, bus)
+    first_seen: dict[int, int] = {}
+    for row, bus in enumerate(data.wanted if data.with_inverse and not data.program else ()):
+        if first_seen.setdefault(bus, row) != row:
+            text = f"bus {bus} is wanted twice, so Z-EQ has no inverse"
+            findings.error(locate("wanted", row, ""), text, "List it once.", 10)
     if data.program and data.with_inverse:
         findings.warn(locate("index", 0, "INDB"), "INDB is ignored: only IPROG 0 prints matrices")
     elif data.with_inverse and not data.wanted:
@@ -151,6 +165,15 @@ def _check_requests(data: Data, known: Integers, locate: Locate, findings: Findi
         if any(card.impedances) and not card.through_impedances:
             text = "these impedances are printed but not used: flag 0 makes the fault bolted"
             findings.warn(locate("fault", row, "RA-XG"), text, "Punch 1 in column 4 to use them.")
+        elif 1 <= card.type <= len(FAULT_TYPES):
+            name = FAULT_TYPES[card.type - 1]
+            legs = zip("abcg", card.impedances, strict=True)
+            if extra := [leg for leg, z in legs if leg not in name and 0 < abs(z) < _OPEN_FROM]:
+                text = f"type {card.type} is {name}, but the fault also has a leg in {some(extra)}"
+                remedy = (
+                    "It is used as punched: the type only gives the title. Clear it to open it."
+                )
+                findings.warn(locate("fault", row, "RA-XG"), text, remedy)
 
 
 def _frame(data: Data, options: Options, locate: Locate, findings: Findings) -> Frame | None:
@@ -231,7 +254,7 @@ def take_input(
     first = None if misread else findings.first
 
     def printout() -> Iterator[str]:
-        if first and job:
+        if first and job and first[0] in (11, 12):
             yield from job.records_before_error(first[0])
         if first:
             yield records_of(*first)

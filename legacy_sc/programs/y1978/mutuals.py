@@ -33,9 +33,13 @@ def _pairs(data: Data, locate: Locate, findings: Findings) -> dict[tuple[int, in
         elements[_key(p, q, line)].append(row)
     pairs: dict[tuple[int, int], int] = {}
     for group, head in enumerate(data.mutual_heads.tolist()):
+        both = [elements.get(_key(*named), []) for named in (head[:3], head[3:])]
+        if not any(mu[row] for same in both for row in same):
+            text = "this mutual group is ignored, as in 1978: it names no element with an MU"
+            findings.warn(locate("mutual", group, ""), text, "Punch their MU to couple them.")
+            continue
         rows = []
-        for named, fields in ((head[:3], "P-LNPQ"), (head[3:], "R-LNRS")):
-            same = elements.get(_key(*named), [])
+        for same, named, fields in ((both[0], head[:3], "P-LNPQ"), (both[1], head[3:], "R-LNRS")):
             coupled = [row for row in same if mu[row]]
             if not same:
                 text = f"the mutual group names {_name(*named)}, which is no element or shunt"
@@ -48,10 +52,7 @@ def _pairs(data: Data, locate: Locate, findings: Findings) -> dict[tuple[int, in
         if len(rows) < 2:
             continue
         first, second = rows
-        if not (mu[first] or mu[second]):
-            text = "this mutual group is ignored, as in 1978: both its elements have MU 0"
-            findings.warn(locate("mutual", group, ""), text, "Punch their MU to couple them.")
-        elif first == second:
+        if first == second:
             text = "the mutual group couples an element to itself"
             findings.error(locate("mutual", group, ""), text, "Tell parallel lines apart by LN.")
         elif pairs.setdefault((first, second), group) != group:

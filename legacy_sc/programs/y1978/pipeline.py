@@ -141,7 +141,7 @@ class Result1978(JobResult):
         try:
             y_eq = invrt(z_eq.blocks)
         except SingularError as error:
-            cause = "Z-EQ has no inverse, as when a bus is wanted twice or tied to another"
+            cause = "Z-EQ has no inverse, as when two wanted buses are tied together"
             buses = [self.network.bus_row(z_eq.buses[k]) for k in error.buses]
             raise SingularError(cause, buses=buses) from None
         z_el = zel(y_eq)

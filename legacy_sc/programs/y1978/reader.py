@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ from .structure import Plan, Shapes, check_structure
 
 _MOST = {"NB": MOST_BUSES, "NL": MOST_ELEMENTS, "NS": MOST_ELEMENTS, "NM": MOST_ELEMENTS}
 _MOST["NEQB"] = MOST_BUSES
+# Up to two columns after the flag: a type and flag moved right, or a number across the flag.
+_SHIFTED = re.compile(r"^ +. [01]$|[0-9.]...$|[0-9.].$")
 
 
 class _Places(NamedTuple):
@@ -131,8 +134,9 @@ def _read_fault_cards(reader: CardReader, start: int, stop: int) -> tuple[list[F
     faults: list[FaultCard] = []
     for card in range(start, stop):
         line = reader.cards.lines[card].ljust(flag.stop + 2)
-        around_flag = line[flag.start - 1 : flag.stop + 2].split()
-        if len(around_flag) == 1 and around_flag[0] == line[flag.start] in "23456789":
+        if line[flag.start] in "23456789" and not _SHIFTED.search(line, 0, flag.stop + 2):
+            if not faults:
+                problems.warn(reader.cards.place(card), "no fault card comes before the end card")
             reader.history.append(((card,), reader.layout(FAULT)))
             return faults, card + 1
         if shapes.is_index(card) or all(map(reader.cards.is_blank, range(card, stop))):
@@ -141,13 +145,13 @@ def _read_fault_cards(reader: CardReader, start: int, stop: int) -> tuple[list[F
         errors_before = problems.error_count
         fault_type, through, *parts = reader.read(card, FAULT).values()
         a, b, c, g = (complex(*parts[k : k + 2]) for k in range(0, 8, 2))
-        faults.append(FaultCard(fault_type, through == 1, (a, b, c, g)))
+        faults.append(FaultCard(fault_type, through != 0, (a, b, c, g)))
         if problems.error_count > errors_before:
             continue
         if through > 1:
             problems.error(
                 reader.place(card, FAULT, "FLAG"),
-                f"the flag {through} would end the run, but text follows it: the card is shifted",
+                f"the flag {through} would end the run, but a digit is by it: the card is shifted",
                 "End the type at column 2, and put 0 or 1 in column 4, or 2 alone to end the run.",
             )
         elif not 1 <= fault_type <= len(FAULT_TYPES):

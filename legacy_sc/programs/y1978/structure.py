@@ -200,10 +200,12 @@ def _explain(reader: CardReader, shapes: Shapes, plan: Plan, stop: int) -> None:
         )
         problems.error(
             reader.place(plan.start, INDEX, name),
-            f"{name} asks for {count:,} {counts[name]}(s), but cards {plan.start + 2}-{end} hold "
+            f"the index card asks for {count:,} {counts[name]}(s) ({name}), but cards "
+            f" {plan.start + 2}-{end} hold "
             f"{found[name]:,}: {cause}",
-            "Correct the count, or restore the cards. Shunt cards belong only in a deck with "
-            "NREF 0 or IPROG 3 or 4.",
+            "Correct the count, or restore the cards."
+            + " NS counts only with NREF 0, or IPROG 3 or 4: else punch a shunt as an element."
+            * (name == "NS" and not count),
         )
     if wrong:
         return
