@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .network.frames import to_phases, to_sequences
     from .network.model import Network
     from .network.results import BusMatrix, FaultResult
+    from .programs.check import Check, check
     from .programs.job import Job, JobResult
     from .programs.y1978.tape import Tape, read_tape
     from .validate.verify import Verification, verify
@@ -27,6 +28,7 @@ _HOMES = {
     "network.frames": "to_phases to_sequences",
     "network.model": "Network",
     "network.results": "BusMatrix FaultResult",
+    "programs.check": "Check check",
     "programs.job": "Job JobResult",
     "programs.y1978.tape": "Tape read_tape",
     "validate.verify": "Verification verify",
@@ -35,6 +37,7 @@ _HOMES = {
 __all__ = [
     "FAULT_TYPES",
     "BusMatrix",
+    "Check",
     "Deck",
     "DeckError",
     "FaultResult",
@@ -46,6 +49,7 @@ __all__ = [
     "Run",
     "Tape",
     "Verification",
+    "check",
     "fault",
     "read",
     "read_tape",

@@ -16,6 +16,7 @@ DONE, DIFFERENT, BAD_INPUT = 0, 1, 2
 
 _COMMANDS = {
     "run": "run decks, and print their listings",
+    "check": "report every problem in a deck",
     "verify": "run a folder of decks against their listings or printouts",
 }
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ..api import FORMATS, rendered
-from ..errors import DeckError, LegacyScError, Place, printable
+from ..errors import DeckError, Place, printable
 from ..fortran.media import source_name
 from ..fortran.printer import apply_carriage_control
 from ..programs.decks import read_file
@@ -74,12 +74,7 @@ class _Batch:
         return error
 
     def solved(self, job: Job, deck: str, folder: str) -> JobResult:
-        try:
-            result = job.solve()
-        except DeckError:
-            raise
-        except LegacyScError as error:
-            raise DeckError.at(job.place, str(error), "") from None
+        result = job.solve()
         tell(*result._warnings)
         if result.tape:
             from ..output.files import refuse_to_overwrite

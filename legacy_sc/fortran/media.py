@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import sys
 import unicodedata
+from collections import Counter
+from collections.abc import Callable
 from typing import BinaryIO
 
 from ..errors import DeckError, Place, Problems
@@ -15,7 +18,10 @@ from .layout import CARD_WIDTH
 MOST_BYTES = 400_000_000
 MOST_LINES = 5_000_000
 
-_SAMPLE = 1 << 16
+Preview = Callable[[bytes], None]
+
+_PIECE = 1 << 24
+_SAMPLE = 64_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,21 +51,38 @@ def _too_large(source: str, what: str) -> DeckError:
     )
 
 
-def _read_bounded(stream: BinaryIO, source: str) -> bytes:
-    """A pipe has no size to ask for, so a long one waits on disk until it is known to fit."""
-    head = stream.read(1 << 24)
-    if len(head) < 1 << 24:
-        return head
+def _count_line_ends(data: bytes) -> Counter[int]:
+    return Counter({end: data.count(end) for end in b"\n\r\x15\x25\x85"})
+
+
+def _refuse_past_limits(source: str, size: int, line_ends: Counter[int]) -> None:
+    if size > MOST_BYTES:
+        raise _too_large(source, f"{MOST_BYTES:,} bytes")
+    if max(line_ends.values(), default=0) > MOST_LINES:
+        raise _too_large(source, f"{MOST_LINES:,} lines")
+
+
+def _read_bounded(stream: BinaryIO, source: str, preview: Preview | None) -> bytes:
+    """Only a file that is known to fit is held in memory. Until then, a pipe's waits on disk."""
+    piece = stream.read(_PIECE)
+    if len(piece) < _PIECE:
+        _refuse_past_limits(source, len(piece), _count_line_ends(piece))
+        return piece
     import tempfile
 
+    if preview:
+        preview(piece[:_SAMPLE])
+    size, line_ends = 0, Counter[int]()
     with tempfile.TemporaryFile() as spool:
-        while head:
-            spool.write(head)
-            if spool.tell() > MOST_BYTES:
-                raise _too_large(source, f"{MOST_BYTES:,} bytes")
-            head = stream.read(1 << 24)
-        spool.seek(0)
-        return spool.read()
+        while piece:
+            size, line_ends = size + len(piece), line_ends + _count_line_ends(piece)
+            _refuse_past_limits(source, size, line_ends)
+            if not stream.seekable():
+                spool.write(piece)
+            piece = stream.read(_PIECE)
+        whole = stream if stream.seekable() else spool
+        whole.seek(-size, os.SEEK_CUR)
+        return whole.read(size)
 
 
 def source_name(path: str | os.PathLike[str] | bytes) -> str:
@@ -69,21 +92,20 @@ def source_name(path: str | os.PathLike[str] | bytes) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
-def load(path: str | os.PathLike[str] | bytes) -> bytes:
-    """The content of a file, of standard input for `-`, or the bytes themselves."""
+def load(path: str | os.PathLike[str] | bytes, preview: Preview | None = None) -> bytes:
+    """The content of a file, of standard input for `-`, or the bytes themselves.
+
+    `preview` is shown the start of a long file, and may refuse it before the rest is read.
+    """
     source = source_name(path)
-    if isinstance(path, bytes):
-        if len(path) > MOST_BYTES:
-            raise _too_large(source, f"{MOST_BYTES:,} bytes")
-        return path
     try:
+        if isinstance(path, bytes):
+            return _read_bounded(io.BytesIO(path), source, preview)
         if path == "-":
-            return _read_bounded(sys.stdin.buffer, source)
+            return _read_bounded(sys.stdin.buffer, source, preview)
         with open(path, "rb") as stream:
-            size = os.fstat(stream.fileno()).st_size
-            if size > MOST_BYTES:
-                raise _too_large(source, f"{MOST_BYTES:,} bytes")
-            return stream.read() if size else _read_bounded(stream, source)
+            _refuse_past_limits(source, os.fstat(stream.fileno()).st_size, Counter())
+            return _read_bounded(stream, source, preview)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         remedy = "Give the path of a file that can be read, or - for standard input."
@@ -149,8 +171,6 @@ def _decode(data: bytes, source: str, encoding: str | None, problems: Problems) 
 
 def read_text(data: bytes, source: str, encoding: str | None, problems: Problems) -> str:
     """The text, with line feeds for line ends and without a word processor's signs."""
-    if max(data.count(end) for end in (b"\n", b"\r", b"\x15", b"\x25", b"\x85")) > MOST_LINES:
-        raise _too_large(source, f"{MOST_LINES:,} lines")
     text = _decode(data, source, encoding, problems).rstrip("\0\x1a")
     if text.count("\0", 0, _SAMPLE) > 16:
         remedy = "Give a text file; if this is one, name its encoding with --encoding."

@@ -109,10 +109,9 @@ class CardReader:
                 "the card runs past column 80, and what stands there is no sequence number",
                 "Look for a shifted card or a number wider than its field; end the card at 80.",
             )
-        record = list(card)
+        record = list(printable(card))  # fortranformat would end the record at a form feed
         for name, slot in layout.fields.items():
             if slot.kind == "A":
-                record[slot.start : slot.stop] = printable(card[slot.start : slot.stop])
                 continue
             safe, remark = guard(card, slot, self.blanks)
             record[slot.start : slot.stop] = safe.rjust(slot.width)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ..errors import DeckError, Message, Place, Problems
@@ -11,7 +12,7 @@ from ..fortran.media import load, read_text, source_name
 from ..fortran.reader import CardReader
 from .job import Job
 from .options import Options, Source
-from .y1978.stream import read_jobs
+from .y1978.stream import check_first_counts, read_jobs
 
 
 class Reading(NamedTuple):
@@ -20,6 +21,21 @@ class Reading(NamedTuple):
     jobs: list[Job | DeckError]
     warnings: list[Message]
     reader: CardReader | None = None
+
+
+def _card_reader(data: bytes, source: str, options: Options, problems: Problems) -> CardReader:
+    cards = cut_into_cards(read_text(data, source, options.encoding, problems), source, problems)
+    return CardReader(cards, problems, options.blanks)
+
+
+def _preview(source: str, options: Options, start: bytes) -> None:
+    """Refuses a long file by its first counts, so that it never has to be held in memory."""
+    try:
+        reader = _card_reader(start, source, options, Problems())
+    except DeckError:
+        return  # the cut may have gone through a character
+    for run in reader.cards.data_runs(reader.problems)[:1]:
+        check_first_counts(reader, run)
 
 
 def _card_jobs(reader: CardReader, options: Options, reading: Reading) -> Iterator[Job | DeckError]:
@@ -39,10 +55,8 @@ def read_file(deck: Source, options: Options) -> Reading:
     options, source, problems = options.checked(), source_name(deck), Problems()
     reading = Reading([], [])
     try:
-        cards = cut_into_cards(
-            read_text(load(deck), source, options.encoding, problems), source, problems
-        )
-        reader = CardReader(cards, problems, options.blanks)
+        preview = partial(_preview, source, options)
+        reader = _card_reader(load(deck, preview), source, options, problems)
         reading = reading._replace(reader=reader)
         for job in _card_jobs(reader, options, reading):
             reading.jobs.append(job)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ..arrays import Integers
-from ..errors import DeckError, Message, Place, SingularError
+from ..errors import DeckError, LegacyScError, Message, Place, SingularError
 from ..network.diagnosis import describe, elements_behind
 from ..network.faults import Fault
 from ..network.model import Network
@@ -78,6 +78,10 @@ class Job(ABC):
             return self._solve()
         except SingularError as error:
             raise self._singular(error) from None
+        except DeckError:
+            raise
+        except LegacyScError as error:
+            raise DeckError.at(self.place, str(error), "") from None
 
 
 class JobResult(ABC):

@@ -60,7 +60,8 @@ class _Places(NamedTuple):
         return place(plan.date + 2 + row, FAULT, first, last)
 
 
-def _read_index(reader: CardReader, card: int) -> tuple[dict[str, Any], Plan] | None:
+def read_index(reader: CardReader, card: int) -> tuple[dict[str, Any], Plan] | None:
+    """None if the card is refused."""
     problems = reader.problems
     errors_before = problems.error_count
     index = reader.read(card, INDEX)
@@ -173,7 +174,7 @@ def _read_fault_cards(reader: CardReader, start: int, stop: int) -> tuple[list[F
 
 def read_data(reader: CardReader, start: int, stop: int) -> tuple[Data, Locate, int] | None:
     """The job whose index card is `start`, and the card after it; None if it cannot be read."""
-    read = _read_index(reader, start)
+    read = read_index(reader, start)
     if read is None or not check_structure(reader, read[1], stop):
         return None
     index, plan = read

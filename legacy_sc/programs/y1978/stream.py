@@ -9,7 +9,7 @@ from ...fortran.reader import CardReader
 from ..job import Job
 from ..options import Options
 from .input import take_input
-from .reader import read_data
+from .reader import read_data, read_index
 from .structure import Shapes
 
 _MOST_TITLE_CARDS = 200
@@ -42,6 +42,12 @@ def _next_job(reader: CardReader, shapes: Shapes, leftovers: range) -> int:
         text = f"{leftovers.stop - shown} card(s) after the end of the job are not read"
         reader.problems.warn(reader.cards.place(shown), text, remedy)
     return leftovers.stop
+
+
+def check_first_counts(reader: CardReader, run: range) -> None:
+    start = _index_card(Shapes(reader), run)
+    if start is not None and read_index(reader, start) is None:
+        raise DeckError(reader.problems.take())
 
 
 def read_jobs(reader: CardReader, run: range, options: Options) -> Iterator[Job | DeckError]:

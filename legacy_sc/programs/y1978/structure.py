@@ -27,7 +27,7 @@ from .layout import (
 )
 
 _WHOLE_NUMBERS = re.compile(r" *[+-]?[0-9]+( +[+-]?[0-9]+)+ *")
-_BUS_PAIR = re.compile(r" *[0-9]*( +[0-9]+)+ *")
+_BUS_PAIR = re.compile(r" *[0-9]* +[0-9]+ *")
 _FAULT_CARD = re.compile(r"[ 01][0-9] [01]( .*)?|[ 0-9]{2} 2 *")
 _WORD = re.compile(r"[^\W\d_]{3}")
 _REAL = re.compile(r"[0-9]\.|\.[0-9]")
@@ -86,6 +86,7 @@ class Shapes:
             card + 2 < len(self.lines)
             and _WHOLE_NUMBERS.fullmatch(self.lines[card][: self.index_columns]) is not None
             and self.is_head(card + 1)
+            and len(self.lines[card + 1].rstrip(" ")) > self.bus_columns // 2 + 1
             and self.is_row(card + 2)
         )
 
@@ -114,6 +115,8 @@ def _stands_as_planned(reader: CardReader, shapes: Shapes, plan: Plan, stop: int
     for card in (labelled + plan.start + 1).tolist():
         if shapes.is_head(card) or (card >= heads[-1] and not shapes.has_reals(card)):
             return False
+    if end + 1 < stop and shapes.is_row(end + 1) and shapes.has_reals(end + 1):
+        return False
     return not (shapes.is_network(end) or (plan.wanted and shapes.is_row(end)))
 
 
@@ -196,7 +199,9 @@ def _explain(reader: CardReader, shapes: Shapes, plan: Plan, stop: int) -> None:
     wrong = [(name, n) for name, n in zip(counts, plan[1:4], strict=True) if found[name] != n]
     for name, count in wrong:
         cause = (
-            "it is cut short" if end == stop else "the count is wrong, or cards are lost or doubled"
+            "it is cut short"
+            if end >= stop - plan.has_faults
+            else "the count is wrong, or cards are lost or doubled"
         )
         problems.error(
             reader.place(plan.start, INDEX, name),
