@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from .programs.check import Check, check
     from .programs.job import Job, JobResult
     from .programs.y1978.tape import Tape, read_tape
+    from .validate.compare import diff
+    from .validate.comparison import Comparison
     from .validate.verify import Verification, verify
 
 # Each name is imported on first use, so that a command loads only what it needs.
@@ -31,6 +33,8 @@ _HOMES = {
     "programs.check": "Check check",
     "programs.job": "Job JobResult",
     "programs.y1978.tape": "Tape read_tape",
+    "validate.compare": "diff",
+    "validate.comparison": "Comparison",
     "validate.verify": "Verification verify",
 }
 
@@ -38,6 +42,7 @@ __all__ = [
     "FAULT_TYPES",
     "BusMatrix",
     "Check",
+    "Comparison",
     "Deck",
     "DeckError",
     "FaultResult",
@@ -50,6 +55,7 @@ __all__ = [
     "Tape",
     "Verification",
     "check",
+    "diff",
     "fault",
     "read",
     "read_tape",

@@ -17,6 +17,7 @@ DONE, DIFFERENT, BAD_INPUT = 0, 1, 2
 _COMMANDS = {
     "run": "run decks, and print their listings",
     "check": "report every problem in a deck",
+    "diff": "compare two listings by their numbers",
     "verify": "run a folder of decks against their listings or printouts",
 }
 

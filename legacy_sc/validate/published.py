@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import csv
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..programs.y1978.fault_pages import TITLES
+from .reader1978 import read
 
 Key = tuple[str, str, str, str]
 
 # How many units of the last printed place a number of each status may be off.
 _UNITS_ALLOWED = {"exact": 0, "last-digit": 1}
-_REAL = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
 class Agreement(NamedTuple):
@@ -38,32 +36,14 @@ class Agreement(NamedTuple):
         )
 
 
-def _numbers(listing: str) -> Iterator[tuple[Key, str]]:
-    """The results on one of our listings, in order, under the names that published.csv uses."""
-    page, quantity, column, phases = "Z-BARRA", "", "", iter("")
-    for line in listing.splitlines():
-        reals, whole = _REAL.findall(line), re.findall("[0-9]+", line)
-        if "CALCULO DE" in line:
-            page = line.split()[-1]
-        elif "FALLA EN LA BARRA" in line:
-            title = line.partition("FALLA EN")[0].strip()
-            page, quantity = f"type {TITLES.index(title) + 1} at bus {whole[0]}", "fault current"
-        elif line.startswith("BARRA"):
-            quantity = (
-                f"voltage {whole[0]}" if len(whole) == 1 else f"current {whole[0]}-{whole[1]}"
-            )
-        elif "GRADOS" in line:
-            components = "012" if "(0,1,2)" in line else "ABC"
-            for k, number in enumerate(reals):
-                yield (page, quantity, components[k // 2], ("magnitude", "angle")[k % 2]), number
-        elif "PAGINA" in line:
-            column = whole[0]
-        elif column and len(reals) == 6:
-            if line[:29].strip():
-                quantity, phases = f"row {whole[0]} column {column}", iter("ABC")
-            row = next(phases)
-            for k, number in enumerate(reals):
-                yield (page, quantity, row + "ABC"[k // 2], ("real", "imaginary")[k % 2]), number
+def _keyed(listing: str) -> Iterator[tuple[Key, str]]:
+    """The numbers on one of our listings, in order, under the names that published.csv uses."""
+    for page in read(listing.split("\n")).pages:
+        name = page.name.removeprefix("fault ")
+        for quantity in page.quantities:
+            for layout, texts, _ in quantity.rows:
+                for k, text in enumerate(texts):
+                    yield (name, quantity.name, layout.components[k // 2], layout.part(k)), text
 
 
 def agreement(table: Path, listings: Mapping[str, str]) -> Agreement:
@@ -71,7 +51,7 @@ def agreement(table: Path, listings: Mapping[str, str]) -> Agreement:
     published: Counter[str] = Counter()
     reproduced: Counter[str] = Counter()
     failures = []
-    remaining = {run: _numbers(listing) for run, listing in listings.items()}
+    remaining = {run: _keyed(listing) for run, listing in listings.items()}
     with table.open(newline="", encoding="utf-8") as stream:
         for row in csv.DictReader(stream):
             key = (row["page"], row["quantity"], row["component"], row["part"])

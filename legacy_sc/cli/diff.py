@@ -1,0 +1,66 @@
+"""Compares two listings by their numbers. Either may be ours, raw printer output, or a scan."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ..validate.compare import ATOL, RTOL, diff
+from . import DIFFERENT, DONE, tell
+from .common import add_output_option, emit
+
+EXAMPLES = """\
+  legacy-sc diff ours.lst old.prn
+  legacy-sc run study.deck | legacy-sc diff - paper.txt --scan b
+  legacy-sc diff ours.lst first-pages.txt --partial --format json
+"""
+
+
+def add_comparing_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--partial", action="store_true", help="allow pages and rows that are missing or unread"
+    )
+    parser.add_argument(
+        "--rtol", type=float, default=RTOL, help="relative round-off allowed (default: %(default)g)"
+    )
+    parser.add_argument(
+        "--atol", type=float, default=ATOL, help="absolute round-off allowed (default: %(default)g)"
+    )
+
+
+def comparing_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("scan", "partial", "rtol", "atol")}
+
+
+def emit_verdict(text: str, path: str | None = None, inputs: tuple[str, ...] = ()) -> None:
+    """A reader that stops early, as `head` does, must not turn a failure into a pass."""
+    try:
+        emit([text], path, inputs)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="a listing, or - for standard input")
+    parser.add_argument("b", metavar="B", help="the other listing")
+    parser.add_argument(
+        "--scan",
+        type=str.lower,
+        choices=("a", "b", "both"),
+        help="declare that this side is the text of a scan",
+    )
+    add_comparing_options(parser)
+    parser.add_argument("--encoding", help="the encoding of both files (default: found by content)")
+    parser.add_argument("--format", choices=("text", "json"), default="text", help="default: text")
+    add_output_option(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    sides = arguments.a, arguments.b
+    result = diff(*sides, encoding=arguments.encoding, **comparing_options(arguments))
+    tell(*result.warnings)
+    text = result.json() if arguments.format == "json" else result.text()
+    emit_verdict(text, arguments.output, sides)
+    return DONE if result.passed else DIFFERENT

@@ -1,0 +1,165 @@
+"""Classes the differences between two printings of one quantity."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Literal, NamedTuple
+
+from .evidence import contradicts_itself, one_glyph_apart, repairs, turn
+from .printout import Law, Layout, Row
+
+Kind = Literal["last-digit", "round-off", "overflow", "scan-damage", "unread", "unresolved", "real"]
+
+SIDES = "AB"
+PLAIN_NUMBER = r"-?[0-9]{1,15}\.[0-9]{1,15}"
+_PLAIN = re.compile(PLAIN_NUMBER)
+
+
+class Rules(NamedTuple):
+    rtol: float
+    atol: float
+    scans: tuple[bool, bool]
+
+    @property
+    def unexplained(self) -> Kind:
+        return "unresolved" if any(self.scans) else "real"
+
+
+class Number(NamedTuple):
+    """One number on both sides. A value is NaN where the text is no number."""
+
+    layout: Layout
+    position: int
+    texts: tuple[str, str]
+    values: tuple[float, float]
+    lines: tuple[int, int]
+
+    @property
+    def legible(self) -> bool:
+        return not math.isnan(sum(self.values))
+
+
+class Finding(NamedTuple):
+    """`weak` marks evidence that a real change could also produce."""
+
+    kind: Kind
+    evidence: str = ""
+    weak: bool = False
+
+
+def _value(text: str) -> float:
+    return float(text) if _PLAIN.fullmatch(text) else math.nan
+
+
+def numbers_of(rows: list[tuple[Row, Row]]) -> list[Number]:
+    return [
+        Number(a.layout, k, (x, y), (_value(x), _value(y)), (a.line, b.line))
+        for a, b in rows
+        for k, (x, y) in enumerate(zip(a.texts, b.texts, strict=True))
+    ]
+
+
+def _harmless(number: Number, partner: Number, rules: Rules) -> Finding | None:
+    """`partner` is the other half of the complex value."""
+    (a, b), layout = number.values, number.layout
+    is_angle = layout.polar and number.position % 2
+    if is_angle and 0 in partner.values:
+        return Finding("round-off", "the angle of a zero means nothing")
+    if not number.legible:
+        return None
+    gap = abs(turn(a - b) if is_angle else a - b)
+    if is_angle and gap < 1e-9:
+        return Finding("round-off", "the same angle")
+    if gap <= 1.001 * 10.0 ** -layout.decimals[number.position % 2]:
+        return Finding("last-digit")
+    beside = max((abs(v) for v in partner.values if not math.isnan(v)), default=math.nan)
+    if is_angle:
+        size, gap = beside, 2 * beside * math.sin(math.radians(gap) / 2)
+        gap -= 0.1 * 10.0 ** -layout.decimals[0]  # far below what the magnitude can show
+    else:
+        size = min(abs(a), abs(b))
+        if not layout.polar and partner.legible:
+            size = math.hypot(size, min(map(abs, partner.values)))
+    if gap <= rules.atol + rules.rtol * size:
+        return Finding("round-off", "within the tolerance as complex numbers")
+    return None
+
+
+def _overflow(number: Number, confirmed: bool, rules: Rules) -> Finding:
+    """Asterisks say that a value was too wide, so one that fits well is another value."""
+    stars, text = sorted(number.texts, key=lambda text: "*" not in text)
+    if "*" in text:
+        return Finding("overflow", "too wide for its field on both sides")
+    if len(text) >= len(stars):
+        return Finding("overflow", "the other side fills the field")
+    if confirmed:
+        return Finding("overflow", "the row in the other frame agrees")
+    return Finding(rules.unexplained, "one side overflows a field that the other fits")
+
+
+def _by_law(law: Law, numbers: list[Number], doubted: set[int]) -> tuple[dict[int, Finding], bool]:
+    """The damage that the two rows prove, and whether either side contradicts itself."""
+    sides = [
+        [next((v for v in n.values[::step] if not math.isnan(v)), 0.0) for n in numbers]
+        for step in (1, -1)
+    ]
+    found, contradiction = {}, False
+    for side in (0, 1):
+        if not contradicts_itself(law, sides[side]):
+            continue
+        contradiction = True
+        names = " and ".join("".join(row.components) for row in (law.first, law.second))
+        for k, value in repairs(law, sides[side], sides[1 - side], doubted).items():
+            found[k] = Finding(
+                "scan-damage",
+                f"the {names} rows of {SIDES[side]} contradict each other, and their other "
+                f"numbers give {value:.{law.first.decimals[k % 2]}f}",
+            )
+    return found, contradiction
+
+
+def _by_looks(k: int, numbers: list[Number], doubted: set[int], rules: Rules) -> Finding | None:
+    number = numbers[k]
+    for side in (side for side in (0, 1) if rules.scans[side]):
+        if math.isnan(number.values[1 - side]):
+            continue
+        if one_glyph_apart(*number.texts):
+            return Finding("scan-damage", f"one glyph is off in {SIDES[side]}", number.legible)
+        for j in range(k % 2, len(numbers), 2):
+            if j not in doubted and numbers[j].values[side] == number.values[side] != 0:
+                name = numbers[j].layout.components[numbers[j].position // 2]
+                return Finding("scan-damage", f"{SIDES[side]} repeats its entry {name}", True)
+    return None
+
+
+def classed(numbers: list[Number], law: Law | None, rules: Rules) -> dict[int, Finding]:
+    """A finding for each number that is not the same on both sides, by its index."""
+    findings, doubted = {}, set()
+    for k, number in enumerate(numbers):
+        if number.values[0] != number.values[1]:
+            if harmless := _harmless(number, numbers[k ^ 1], rules):
+                findings[k] = harmless
+            else:
+                doubted.add(k)
+    proven: dict[int, Finding] = {}
+    whole = law is not None and list(dict.fromkeys(n.layout for n in numbers)) == list(law[:2])
+    looks_count = True
+    if law and whole and doubted:
+        contradiction = False
+        if 2 * len(doubted) <= len(numbers):
+            proven, contradiction = _by_law(law, numbers, doubted)
+        # Numbers that moved together, and still obey the law, were printed so.
+        looks_count = contradiction or sum(numbers[k].legible for k in doubted) <= 1
+    for k in doubted:
+        number = numbers[k]
+        if "*" in "".join(number.texts):
+            confirmed = whole and all(numbers[j].layout == number.layout for j in doubted)
+            findings[k] = _overflow(number, confirmed, rules)
+        elif k in proven:
+            findings[k] = proven[k]
+        elif looks_count and (finding := _by_looks(k, numbers, doubted, rules)):
+            findings[k] = finding
+        else:
+            findings[k] = Finding(rules.unexplained if number.legible else "unread")
+    return dict(sorted(findings.items()))
