@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .network.results import BusMatrix, FaultResult
     from .programs.check import Check, check
     from .programs.job import Job, JobResult
+    from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
     from .validate.compare import diff
     from .validate.comparison import Comparison
@@ -32,6 +33,7 @@ _HOMES = {
     "network.results": "BusMatrix FaultResult",
     "programs.check": "Check check",
     "programs.job": "Job JobResult",
+    "programs.layouts": "layout_file",
     "programs.y1978.tape": "Tape read_tape",
     "validate.compare": "diff",
     "validate.comparison": "Comparison",
@@ -57,6 +59,7 @@ __all__ = [
     "check",
     "diff",
     "fault",
+    "layout_file",
     "read",
     "read_tape",
     "run",

@@ -60,7 +60,8 @@ class Run(NamedTuple):
 def read(deck: Source, **options: Any) -> Deck:
     """Reads and checks a deck: a path, "-" for standard input, or the bytes of a file.
 
-    The options are those of the command line: `encoding`, `blanks`, `frame` and `dialect`.
+    The options are those of the command line: `encoding`, `blanks`, `frame`, `dialect`, `layout`,
+    `phase_shift` and `mutuals`.
     Raises DeckError, with every problem found, if any job of the file is bad.
     """
     reading = read_file(deck, Options(**options))

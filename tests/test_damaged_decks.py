@@ -5,10 +5,10 @@ import re
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from samples import DECKS, as_deck, cards_of, punch, small_deck
 
 import legacy_sc
 from legacy_sc.fortran import media
-from samples import DECKS, as_deck, cards_of, punch, small_deck
 
 FAULTS = cards_of("unbalanced-faults")
 SMALL = [path.stem for path in sorted(DECKS.glob("*.deck")) if path.stat().st_size < 6000]

@@ -1,11 +1,12 @@
 """A deck as archives hold it gives the listing of the clean deck, in every deck format."""
 
 import pytest
-
-import legacy_sc
 from samples import as_deck, cards_of, punch
 
-NAMES = ["unbalanced-faults", "unbalanced-equivalent", "fault-impedances", "bus-reference"]
+import legacy_sc
+
+NAMES = ["unbalanced-faults", "unbalanced-equivalent", "1989-options", "bus-reference"]
+NAMES += ["1989-transformers", "1989-three-circuits", "fault-impedances"]
 
 
 def lines(cards, end="\n"):

@@ -13,11 +13,13 @@ from .. import __version__, progress
 from ..errors import DeckError, LegacyScError, printable
 
 DONE, DIFFERENT, BAD_INPUT = 0, 1, 2
+_INTERRUPTED, _STOPPED_BY_PIPE = 130, 141  # as a shell reports these signals
 
 _COMMANDS = {
     "run": "run decks, and print their listings",
     "check": "report every problem in a deck",
     "diff": "compare two listings by their numbers",
+    "layout": "print the card layouts, to edit for --layout",
     "verify": "run a folder of decks against their listings or printouts",
 }
 
@@ -78,11 +80,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader has all it wants. Python must not flush into the closed pipe as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE
+        return _STOPPED_BY_PIPE
     except OSError as error:
         tell(f"legacy-sc: error: {printable(str(error))}")
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     return BAD_INPUT
 
 

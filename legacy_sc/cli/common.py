@@ -30,6 +30,21 @@ def add_deck_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--dialect", choices=CHOICES["dialect"], help="the deck format (default: found by content)"
     )
+    group.add_argument(
+        "--layout", metavar="FILE", help="your own card layouts; `legacy-sc layout` prints ours"
+    )
+    group.add_argument(
+        "--no-phase-shift",
+        dest="phase_shift",
+        action="store_false",
+        help="ignore the clock numbers of transformers, as older studies did",
+    )
+    group.add_argument(
+        "--no-mutuals",
+        dest="mutuals",
+        action="store_false",
+        help="ignore mutual coupling, as older studies did",
+    )
 
 
 def deck_options(arguments: Namespace) -> dict[str, Any]:

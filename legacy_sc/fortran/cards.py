@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,9 +40,15 @@ class Cards:
             matrix[start : start + (1 << 15)] = codes.reshape(-1, CARD_WIDTH)
         return matrix
 
-    def punched(self, start: int = 0, stop: int = CARD_WIDTH) -> Flags:
-        """For each card, whether anything stands in `card[start:stop]`."""
-        return np.asarray((self.matrix[:, start:stop] != ord(" ")).any(axis=1))
+    def punched(self, cards: range) -> Flags:
+        """For each of these cards, whether anything stands on it."""
+        return np.asarray((self.matrix[cards.start : cards.stop] != ord(" ")).any(axis=1))
+
+    def without_last_blanks(self, cards: range) -> range:
+        stop = cards.stop
+        while stop > cards.start and self.is_blank(stop - 1):
+            stop -= 1
+        return range(cards.start, stop)
 
     def is_blank(self, index: int) -> bool:
         return not self.lines[index].strip(" ")
@@ -57,13 +64,8 @@ class Cards:
         control = [k for k in maybe.tolist() if _JOB_CONTROL.match(self.lines[k])]
         if control:
             problems.warn(self.place(control[0]), f"job control skipped: {len(control)} card(s)")
-        runs = []
-        for before, stop in zip([-1, *control], [*control, len(self.lines)], strict=True):
-            while stop > before + 1 and self.is_blank(stop - 1):
-                stop -= 1
-            if stop > before + 1:
-                runs.append(range(before + 1, stop))
-        return runs
+        runs = (range(a + 1, b) for a, b in pairwise([-1, *control, len(self.lines)]))
+        return [run for run in map(self.without_last_blanks, runs) if run]
 
 
 def _run_as_a_sequence(tails: list[str]) -> bool:

@@ -13,10 +13,18 @@ CARD_WIDTH = 80
 class Layout:
     """The one definition of a kind of card. It drives reading, punching and messages."""
 
-    def __init__(self, key: str, names: str, statement: str) -> None:
+    def __init__(
+        self, key: str, names: str, statement: str, standard_names: tuple[str, ...] = ()
+    ) -> None:
         self.key = key
         self.names = tuple(names.split())
         self.statement = statement
+        #: The fields that the program expects. A site's layout may reorder them, or lack reals.
+        self.standard_names = standard_names or self.names
+
+    @property
+    def slot_count(self) -> int:
+        return len(slots_of(self.statement))
 
     @cached_property
     def fields(self) -> dict[str, Slot]:

@@ -75,3 +75,10 @@ def polar(values: Complexes, noise: float | Reals, angle_decimals: int = 2) -> R
     degrees = np.degrees(np.arctan2(values.imag + 0.0, values.real + 0.0))
     prints_as_minus_180 = degrees <= -180 + 0.5001 * 10.0**-angle_decimals
     return np.stack([np.abs(values), np.where(prints_as_minus_180, 180.0, degrees)], axis=-1)
+
+
+def signed_polar(values: Complexes, noise: float) -> Reals:
+    """(..., 2) magnitudes with the sign of the real part, and degrees within ±90."""
+    values = without_round_off(values, noise)
+    sign = np.where(values.real < 0, -1.0, 1.0)
+    return np.asarray(polar(values * sign, noise) * np.stack([sign, np.ones_like(sign)], axis=-1))

@@ -48,9 +48,9 @@ class CardReader:
     def place(self, index: int, layout: Layout, first: str = "", last: str = "") -> Place:
         """The fields from `first` to `last` of a card; by default all of them."""
         layout = self.layout(layout)
-        start = layout.fields[first or layout.names[0]].start
-        stop = layout.fields[last or first or layout.names[-1]].stop
-        return self.cards.place(index, start, stop)
+        named = [layout.fields[name] for name in (first, last) if name in layout.fields]
+        slots = named or layout.fields.values()
+        return self.cards.place(index, min(s.start for s in slots), max(s.stop for s in slots))
 
     def read(self, index: int, layout: Layout) -> dict[str, Any]:
         layout = self.layout(layout)
@@ -63,8 +63,10 @@ class CardReader:
         """A column for each field. A card may repeat, in unread columns, its card in `leaders`."""
         layout = self.layout(layout)
         self.history.append((indexes, layout))
+        kinds = {name: slot.kind for name, slot in layout.fields.items()}
         table = {
-            name: np.zeros(len(indexes), _DTYPES[slot.kind]) for name, slot in layout.fields.items()
+            name: np.zeros(len(indexes), _DTYPES[kinds.get(name, "F")])
+            for name in layout.standard_names
         }
         plain = np.zeros(len(indexes), bool)
         if len(indexes) >= FEWEST_FOR_BULK:
@@ -131,7 +133,7 @@ class CardReader:
             ):
                 self._report_unread(index, layout, card, start, stop)
         values = layout.record_reader.read("".join(record))
-        return {
+        return dict.fromkeys(layout.standard_names, 0.0) | {
             name: value.rstrip(" ") if isinstance(value, str) else value
             for name, value in zip(layout.names, values, strict=True)
         }

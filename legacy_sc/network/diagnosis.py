@@ -31,12 +31,12 @@ def sets_not_passive(network: Primitive) -> list[list[int]]:
 
 def elements_behind(error: SingularError, network: Network) -> list[int]:
     """The elements that the error names, and those in parallel with a lone one."""
-    if len(error.elements) != 1:
-        return list(error.elements)
-    p, q = network.p, network.q
-    ends = [p[error.elements[0]], q[error.elements[0]]]
+    elements = network.elements_of(list(error.elements))
+    if len(elements) != 1:
+        return elements
+    p, q, ends = network.p, network.q, network.ends[elements[0]]
     parallel = np.flatnonzero(np.isin(p, ends) & np.isin(q, ends)).tolist()
-    return list(dict.fromkeys([*error.elements, *parallel]))
+    return list(dict.fromkeys([*elements, *parallel]))
 
 
 def describe(error: SingularError, network: Network) -> str:

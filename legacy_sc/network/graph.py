@@ -75,6 +75,17 @@ def walk(count: int, p: Integers, q: Integers) -> tuple[list[int], list[int], li
     return buses[1:], elements, met_from
 
 
+def distances(count: int, p: Integers, q: Integers, start: int) -> Integers:
+    """How many elements lie between `start` and each bus; `count` where there is no path."""
+    _, elements, met_from = walk(count, np.append(REFERENCE, p), np.append(start, q))
+    end_sum = np.append(start + REFERENCE, p + q).tolist()
+    distance = [count] * count + [-1]
+    for element, bus in zip(elements, met_from, strict=True):
+        other = end_sum[element] - bus
+        distance[other] = min(distance[other], distance[bus] + 1)
+    return np.array(distance[:-1])
+
+
 def smallest_first(count: int, p: Integers, q: Integers, size: Reals) -> list[int]:
     """Elements from the reference outward, always the smallest that touches a bus reached."""
     touching = _touching(count, p, q)

@@ -5,20 +5,43 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Integers
+from ..arrays import Array, Complexes, Flags, Integers, Reals, diagonal_blocks
 from ..errors import LegacyScError
 from .frames import Frame
-from .graph import REFERENCE
-from .primitive import NO_COUPLINGS, Couplings, Primitive
+from .graph import REFERENCE, potentials
+from .primitive import NO_COUPLINGS, Couplings, FloatingZones, Primitive
 
 
 class Kind(IntEnum):
     LINE = 0
     SOURCE = 1
     CHARGING = 2
+    TRANSFORMER = 3
+    MOTOR = 4
+    LOAD = 5
+    SHUNT = 6
+
+
+class Equipment(NamedTuple):
+    """What a network of sequence impedances has besides them, with a row for each element.
+
+    An element whose impedance is zero in a sequence does not exist in that sequence.
+    """
+
+    #: A transformer's ideal ratio a, at bus p: V_q = a V_p with no load. It is 1 for the rest.
+    ratio: Reals
+    #: Bus q lags bus p by 30° times this in positive sequence.
+    clock: Integers
+    #: The windings at p and q, each G, Y or D; empty for the rest.
+    windings: Array
+    #: (elements, 2, 3): the admittance to ground at each end, in each sequence.
+    charging: Complexes
+    #: A machine's internal voltage in positive sequence. Machines run from the reference.
+    emf: Complexes
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +49,8 @@ class Network:
     """Buses and the elements between them, in per unit.
 
     Element k runs from bus `p[k]` to bus `q[k]`, rows of `buses`, where -1 is the reference.
-    `z[k]` is its 3×3 impedance in `frame`, which is None where the deck does not say.
+    `z[k]` is its 3×3 impedance in `frame`, which is None where the deck does not say. Without
+    `equipment`, every bus and source stands at 1 p.u. before a fault, and no current flows.
     """
 
     buses: tuple[str, ...]
@@ -38,6 +62,10 @@ class Network:
     frame: Frame | None
     couplings: Couplings = NO_COUPLINGS
     reference: str = "0"
+    equipment: Equipment | None = None
+    base_mva: float | None = None
+    #: Each bus's base, between phases; NaN where it is not known.
+    base_kv: Reals | None = None
 
     @cached_property
     def _rows(self) -> dict[str, int]:
@@ -53,6 +81,9 @@ class Network:
         return self.reference if row == REFERENCE else self.buses[row]
 
     def element_name(self, row: int) -> str:
+        if self.equipment and REFERENCE in (self.p[row], self.q[row]):
+            bus = self.buses[max(self.p[row], self.q[row])]
+            return f"{Kind(self.kind[row]).name.lower()} at {bus}"
         circuit = f" circuit {self.circuit[row]}" if self.circuit[row] else ""
         return f"{self.bus_name(self.p[row])}-{self.bus_name(self.q[row])}{circuit}"
 
@@ -65,8 +96,79 @@ class Network:
         return self.frame
 
     @cached_property
+    def ends(self) -> Integers:
+        """(elements, 2): p and q."""
+        return np.stack([self.p, self.q], axis=1)
+
+    @cached_property
+    def exists(self) -> Flags:
+        """(elements, 3): whether each can carry each component of current."""
+        if self.equipment is None:
+            return np.ones((len(self.z), 3), bool)
+        exists: Flags = np.einsum("kii->ki", self.z) != 0
+        exists[:, 0] &= np.isin(self.equipment.windings, ["", "GG", "GD", "DG"])
+        return exists
+
+    @cached_property
+    def charged_ends(self) -> tuple[Integers, Integers]:
+        """The element and the end of each charging shunt, which `primitive` adds as last rows."""
+        if self.equipment is None:
+            return np.zeros(0, int), np.zeros(0, int)
+        elements, ends = np.nonzero(self.equipment.charging.any(axis=2))
+        return elements, ends
+
+    @cached_property
     def primitive(self) -> Primitive:
-        """The network as the routines take it."""
-        on_a_bus = np.stack([self.p, self.q], axis=1) != REFERENCE
-        turns = np.repeat(on_a_bus[:, :, None], 3, axis=2).astype(complex)
-        return Primitive(len(self.buses), self.p, self.q, turns, self.z, self.couplings)
+        """The network as the routines take it, without the transformers' clock shifts."""
+        turns = np.repeat((self.ends != REFERENCE)[:, :, None], 3, axis=2).astype(complex)
+        if self.equipment is None:
+            return Primitive(len(self.buses), self.p, self.q, turns, self.z, self.couplings)
+        ratio, clock, windings, charging, _ = self.equipment
+        turns[:, 0] *= ratio[:, None]
+        # A delta closes the other winding's zero sequence; clocks 2, 6 and 10 reverse a winding.
+        turns[windings == "DG", 0, 0] = turns[windings == "GD", 1, 0] = 0
+        turns[(windings == "GG") & (clock % 4 == 2), 0, 0] *= -1
+        y = charging[self.charged_ends]
+        exists = np.concatenate([self.exists, y != 0])
+        z = np.concatenate([np.einsum("kii->ki", self.z), 1 / np.where(y != 0, y, 1)])
+        turns = np.concatenate([turns, np.broadcast_to([[0], [1]], (len(y), 2, 3))])
+        first, second, mutual = self.couplings
+        return Primitive(
+            len(self.buses),
+            np.append(self.p, np.full(len(y), REFERENCE)),
+            np.append(self.q, self.ends[self.charged_ends]),
+            turns * exists[:, None],
+            diagonal_blocks(np.where(exists, z, 1)),
+            Couplings(first, second, mutual * (exists[first] & exists[second])[:, None]),
+        )
+
+    def elements_of(self, primitive_rows: list[int]) -> list[int]:
+        """The elements that these rows of `primitive` belong to."""
+        owners = np.append(np.arange(len(self.z)), self.charged_ends[0])
+        return list(dict.fromkeys(owners[[k for k in primitive_rows if k < len(owners)]].tolist()))
+
+    @cached_property
+    def floating_zones(self) -> FloatingZones | None:
+        """The zones with no ground in zero sequence, if there are any."""
+        zones = self.primitive.floating_zones() if self.equipment else None
+        return zones if zones and len(zones.anchors) else None
+
+    @cached_property
+    def clock_shifts(self) -> Integers:
+        """How many steps of 30° each bus lags the first bus of its island."""
+        if self.equipment is None or not self.equipment.clock.any():
+            return np.zeros(len(self.buses), int)
+        series = (self.ends != REFERENCE).all(axis=1) & self.exists[:, 1]
+        # Lines first, so that a loop that disagrees is closed by a transformer.
+        rows = np.flatnonzero(series & (self.kind != Kind.TRANSFORMER))
+        zone = potentials(len(self.buses), self.p[rows], self.q[rows], np.zeros_like(rows))[0]
+        rows = np.flatnonzero(series & (self.kind == Kind.TRANSFORMER))
+        p, q = zone[self.ends[rows].T]
+        return np.asarray(potentials(len(zone), p, q, self.equipment.clock[rows])[1][zone] % 12)
+
+    @cached_property
+    def base_ka(self) -> Reals:
+        """The current of 1 p.u. at each bus; NaN where it is not known."""
+        if self.base_kv is None or self.base_mva is None:
+            return np.full(len(self.buses), np.nan)
+        return np.asarray(self.base_mva / (3**0.5 * self.base_kv))

@@ -209,6 +209,19 @@ class Primitive:
         nodes = size * self.bus_count
         return Primitive(nodes, p[kept], q[kept], turns[kept, :, None], z, couplings), kept
 
+    def grounded_at(self, buses: Integers, resistance: float = 1.0) -> Primitive:
+        """With a resistor from the reference to each of these buses, in component 0."""
+        turns = np.zeros((len(buses), 2, self.size), complex)
+        turns[:, 1, 0] = 1
+        return Primitive(
+            self.bus_count,
+            np.append(self.p, np.full(len(buses), REFERENCE)),
+            np.append(self.q, buses),
+            np.concatenate([self.turns, turns]),
+            np.concatenate([self.z, np.tile(resistance * np.eye(self.size), (len(buses), 1, 1))]),
+            self.couplings,
+        )
+
     def floating_zones(self, component: int = 0) -> FloatingZones:
         """The groups of buses whose voltage in this component no element ties to the reference."""
         at_p, at_q = self.turns[:, 0, component], self.turns[:, 1, component]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,10 @@ from ..arrays import Complexes
 from ..errors import LegacyScError
 from .faults import Legs
 from .frames import Frame
-from .model import Network
+from .model import Kind, Network
 
-
-class Terminal(NamedTuple):
-    """One end of an element: 0 is its bus p, 1 its bus q."""
-
-    element: int
-    end: int
+# Where a network has equipment, its machines and loads are not named as branches.
+_NO_BRANCHES = {False: [], True: [Kind.SOURCE, Kind.MOTOR, Kind.LOAD]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +39,9 @@ class FaultResult:
         near, far = (
             -1 if str(b) == network.reference else network.bus_row(b) for b in (bus, toward)
         )
-        ends = np.stack([network.p, network.q], axis=1)
+        ends = network.ends
         named = (ends == near) & (ends[:, ::-1] == far) & (network.circuit == circuit)[:, None]
+        named[np.isin(network.kind, _NO_BRANCHES[network.equipment is not None])] = False
         if named.sum() != 1:
             raise LegacyScError(
                 f"{named.sum()} elements join {bus} to {toward} as circuit {circuit}; "

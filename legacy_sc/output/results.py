@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Integers, Reals
 from ..network.model import Kind
 from ..network.results import FaultResult
-from ..programs.job import Job, JobResult
+from ..programs.job import Details, Job, JobResult, Name
 from ..progress import counted
 from .text import cell, json_document, pairs
 
-_CSV_HEAD = (
+CSV_HEAD = (
     "source,job,fault,fault_bus,type,quantity,bus,toward,circuit,kind,row,"
-    "a_re,a_im,b_re,b_im,c_re,c_im,a,b,c,version\n"
+    "a_re,a_im,b_re,b_im,c_re,c_im,a,b,c,unit,a_in_unit,b_in_unit,c_in_unit,version\n"
 )
-
-Branch = tuple[str, str, int, str]
 
 
 def job_head(job: Job) -> dict[str, Any]:
@@ -28,44 +26,91 @@ def job_head(job: Job) -> dict[str, Any]:
     return {"source": place.source, "card": place.card, "dialect": job.dialect, "title": job.title}
 
 
-def _branches(result: JobResult) -> list[Branch]:
+class _Currents(NamedTuple):
+    """A group of terminals whose currents are given together."""
+
+    quantity: str
+    terminals: tuple[Integers, Integers]
+    sign: int
+    names: list[Name]
+    base_ka: Reals
+
+    def of(self, fault: FaultResult) -> Complexes:
+        return fault.currents[self.terminals] * self.sign
+
+
+def _current_groups(result: JobResult) -> dict[str, _Currents]:
+    """By their keys in JSON. A machine's current flows into its bus, and the others leave it."""
     network = result.network
-    elements, ends = result._terminals()
-    names = [*network.buses, network.reference]
-    buses = np.stack([network.p, network.q], axis=1)
-    columns = buses[elements, ends], buses[elements, 1 - ends], network.circuit[elements]
-    kinds = [kind.name.lower() for kind in Kind]
-    table = np.stack([*columns, network.kind[elements]], axis=1).tolist()
-    return [(names[a], names[b], circuit, kinds[kind]) for a, b, circuit, kind in table]
-
-
-def fault_entry(result: JobResult, fault: FaultResult, branches: list[Branch]) -> dict[str, Any]:
-    currents = pairs(fault.currents[result._terminals()])
+    groups = [("branches", "branch", result._terminals(), 1)]
+    if network.equipment:
+        for key, kinds, sign in (
+            ("machine", [Kind.SOURCE, Kind.MOTOR], -1),
+            ("load", [Kind.LOAD], 1),
+        ):
+            rows = np.flatnonzero(np.isin(network.kind, kinds))
+            groups.append((f"{key}s", key, (rows, np.ones_like(rows)), sign))
     return {
+        key: _Currents(quantity, at, sign, result._names(at), network.base_ka[network.ends[at]])
+        for key, quantity, at, sign in groups
+    }
+
+
+def _phase_kv(result: JobResult) -> Reals:
+    kv = result.network.base_kv
+    return np.full(len(result.network.buses), np.nan) if kv is None else kv / 3**0.5
+
+
+def _entries(names: Sequence[Name], key: str, values: Complexes) -> list[dict[str, Any]]:
+    return [
+        {"bus": bus, "toward": toward, "circuit": circuit, "kind": kind, key: value}
+        for (bus, toward, circuit, kind), value in zip(names, pairs(values), strict=True)
+    ]
+
+
+def _detail_entries(details: Iterable[Details]) -> dict[str, Any]:
+    return {
+        key: pairs(values[0]) if key == "asymmetric_current" else _entries(names, "value", values)
+        for key, names, values in details
+    }
+
+
+def _fault_entry(result: JobResult, index: int, groups: dict[str, _Currents]) -> dict[str, Any]:
+    network, fault = result.network, result.faults[index]
+    entry = {
         "bus": fault.bus,
         "type": fault.type,
         "impedances": pairs(np.array(fault.legs)),
         "current": pairs(fault.current),
-        "voltages": dict(zip(fault.network.buses, pairs(fault.voltages), strict=True)),
-        "branches": [
-            {"bus": bus, "toward": toward, "circuit": circuit, "kind": kind, "current": current}
-            for (bus, toward, circuit, kind), current in zip(branches, currents, strict=True)
-        ],
+        "voltages": dict(zip(network.buses, pairs(fault.voltages), strict=True)),
     }
+    for key, group in groups.items():
+        entry[key] = _entries(group.names, "current", currents := group.of(fault))
+        based = np.flatnonzero(group.base_ka > 0)
+        in_ka = pairs(currents[based] * group.base_ka[based, None])
+        for k, value in zip(based.tolist(), in_ka, strict=True):
+            entry[key][k]["current_ka"] = value
+    if (base := network.base_ka[network.bus_row(fault.bus)]) > 0:
+        entry["current_ka"] = pairs(fault.current * base)
+    if len(based := np.flatnonzero((kv := _phase_kv(result)) > 0)):
+        in_kv = pairs(fault.voltages[based] * kv[based, None])
+        entry["voltages_kv"] = {network.buses[k]: v for k, v in zip(based, in_kv, strict=True)}
+    return entry | _detail_entries(result._fault_details(index))
 
 
 def _job_entry(result: JobResult) -> dict[str, Any]:
-    branches = _branches(result) if result.faults else []
-    faults = counted(result.faults, "writing faults", len(result.faults))
+    groups, count = _current_groups(result), len(result.faults)
+    faults = counted(range(count), "writing faults", count)
     return {
         **job_head(result.job),
         "reference": result.network.reference,
         "buses": result.network.buses,
-        "faults": (fault_entry(result, fault, branches) for fault in faults),
+        "faults": (_fault_entry(result, index, groups) for index in faults),
         "matrices": (
             {"name": name, "frame": m.frame, "buses": m.buses, "blocks": map(pairs, m.blocks)}
             for name, m in result.matrices.items()
         ),
+        **_detail_entries(result._job_details()),
     }
 
 
@@ -73,31 +118,48 @@ def as_json(results: Iterable[JobResult]) -> Iterator[str]:
     return json_document("results", map(_job_entry, results))
 
 
-def _rows(prefix: str, names: Iterable[str], phasors: Complexes) -> str:
-    phasors = np.ascontiguousarray(phasors).reshape(-1, 3)
-    numbers = (np.hstack([phasors.view(float), np.abs(phasors)]) + 0.0).tolist()
+def _cells(names: Iterable[Name]) -> list[str]:
+    return [f"{cell(a)},{cell(b)},{n if b else ''},{kind}," for a, b, n, kind in names]
+
+
+def _rows(
+    prefix: str, names: Sequence[str], phasors: Complexes, unit: str = "", base: Reals | None = None
+) -> str:
+    phasors = np.ascontiguousarray(phasors, complex).reshape(-1, 3)
+    phasors = np.where(np.isfinite(phasors), phasors, complex(np.inf, np.inf))
+    sizes = np.abs(phasors)
+    numbers = (np.hstack([phasors.view(float), sizes]) + 0.0).tolist()
+    in_unit = [",,,"] * len(names)
+    if base is not None:
+        for k in np.flatnonzero(base > 0).tolist():
+            in_unit[k] = ",".join([unit, *map(repr, (sizes[k] * base[k]).tolist())])
     return "".join(
-        f"{prefix},{name},{','.join(map(repr, row)).replace('inf', '')},1\n"
-        for name, row in zip(names, numbers, strict=True)
+        f"{prefix},{name},{','.join(map(repr, row)).replace('inf', '')},{actual},1\n"
+        for name, row, actual in zip(names, numbers, in_unit, strict=True)
     )
 
 
 def _job_rows(result: JobResult, number: int) -> Iterator[str]:
-    job = f"{cell(result.job.place.source)},{number}"
-    buses = [f"{cell(bus)},,,," for bus in result.network.buses]
-    branches = [f"{cell(a)},{cell(b)},{n},{kind}," for a, b, n, kind in _branches(result)]
-    for k, fault in enumerate(counted(result.faults, "writing faults", len(result.faults)), 1):
-        prefix = f"{job},{k},{cell(fault.bus)},{fault.type}"
-        yield _rows(f"{prefix},fault", [f"{cell(fault.bus)},,,,"], fault.current)
-        yield _rows(f"{prefix},voltage", buses, fault.voltages)
-        yield _rows(f"{prefix},branch", branches, fault.currents[result._terminals()])
+    network, job = result.network, f"{cell(result.job.place.source)},{number}"
+    buses = _cells((bus, "", 0, "") for bus in network.buses)
+    groups = [(group, _cells(group.names)) for group in _current_groups(result).values()]
+    for k, fault in enumerate(counted(result.faults, "writing faults", len(result.faults))):
+        prefix, bus = f"{job},{k + 1},{cell(fault.bus)},{fault.type}", network.bus_row(fault.bus)
+        yield _rows(f"{prefix},fault", [buses[bus]], fault.current, "kA", network.base_ka[[bus]])
+        yield _rows(f"{prefix},voltage", buses, fault.voltages, "kV", _phase_kv(result))
+        for group, cells in groups:
+            yield _rows(f"{prefix},{group.quantity}", cells, group.of(fault), "kA", group.base_ka)
+        for key, names, values in result._fault_details(k):
+            yield _rows(f"{prefix},{key}", _cells(names), values)
+    for key, names, values in result._job_details():
+        yield _rows(f"{job},,,,{key}", _cells(names), values)
     for name, matrix in result.matrices.items():
-        for bus, blocks in zip(matrix.buses, matrix.blocks, strict=True):
-            names = [f"{cell(bus)},{cell(j)},,,{row}" for j in matrix.buses for row in (1, 2, 3)]
-            yield _rows(f"{job},,,,{name}", names, blocks)
+        for first, blocks in zip(matrix.buses, matrix.blocks, strict=True):
+            cells = [f"{cell(first)},{cell(j)},,,{row}" for j in matrix.buses for row in (1, 2, 3)]
+            yield _rows(f"{job},,,,{name}", cells, blocks)
 
 
 def as_csv(results: Iterable[JobResult]) -> Iterator[str]:
-    yield _CSV_HEAD
+    yield CSV_HEAD
     for number, result in enumerate(results, 1):
         yield from _job_rows(result, number)

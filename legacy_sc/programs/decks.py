@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import DeckError, Message, Place, Problems
-from ..fortran.cards import cut_into_cards
+from ..fortran.cards import Cards, cut_into_cards
 from ..fortran.media import load, read_text, source_name
 from ..fortran.reader import CardReader
 from .job import Job
 from .options import Options, Source
-from .y1978.stream import check_first_counts, read_jobs
+from .y1978 import stream as y1978
+
+_START_1989 = re.compile(r" *INICIO *", re.IGNORECASE)
 
 
 class Reading(NamedTuple):
@@ -23,31 +28,76 @@ class Reading(NamedTuple):
     reader: CardReader | None = None
 
 
-def _card_reader(data: bytes, source: str, options: Options, problems: Problems) -> CardReader:
-    cards = cut_into_cards(read_text(data, source, options.encoding, problems), source, problems)
-    return CardReader(cards, problems, options.blanks)
+def _card_reader(text: str, source: str, options: Options, problems: Problems) -> CardReader:
+    layouts = None
+    if options.layout is not None:
+        from .layouts import read_layouts
+
+        layouts = read_layouts(options.layout, problems)
+    return CardReader(cut_into_cards(text, source, problems), problems, options.blanks, layouts)
+
+
+def _start_of_1989(cards: Cards, run: range, dialect: str | None) -> int:
+    """The card that defines the words of a 1989 deck, or else the end of the run."""
+    if dialect == "1978":
+        return run.stop
+    in_columns = cards.matrix[run.start : run.stop, :4] & 0xDF  # in capitals
+    for card in (run.start + np.flatnonzero((in_columns == ord("I")).any(axis=1))).tolist():
+        if _START_1989.fullmatch(cards.lines[card]):
+            return next(
+                (k for k in range(card - 1, run.start - 1, -1) if not cards.is_blank(k)), card
+            )
+    # INICIO is lost or misspelt, but the first card still starts with the word that ends blocks.
+    for card in run[:20]:
+        word, others = cards.lines[card][:8], cards.lines[card][8:].split()
+        if word[:1].isalpha() and len(others) == 4:
+            ends = (cards.lines[k].strip() == word.strip() for k in run)
+            if sum(ends) >= 4:
+                return card
+    return run.start if dialect == "1989" else run.stop
 
 
 def _preview(source: str, options: Options, start: bytes) -> None:
     """Refuses a long file by its first counts, so that it never has to be held in memory."""
+    problems = Problems()
     try:
-        reader = _card_reader(start, source, options, Problems())
+        text = read_text(start, source, options.encoding, problems)
+        reader = _card_reader(text, source, options, problems)
     except DeckError:
         return  # the cut may have gone through a character
-    for run in reader.cards.data_runs(reader.problems)[:1]:
-        check_first_counts(reader, run)
+    for run in reader.cards.data_runs(problems)[:1]:
+        if _start_of_1989(reader.cards, run, options.dialect) == run.stop:
+            y1978.check_first_counts(reader, run)
 
 
-def _card_jobs(reader: CardReader, options: Options, reading: Reading) -> Iterator[Job | DeckError]:
+def _jobs_of_run(reader: CardReader, run: range, options: Options) -> Iterator[Job | DeckError]:
+    follows_a_deck = False
+    while run:
+        start = _start_of_1989(reader.cards, run, options.dialect)
+        before = reader.cards.without_last_blanks(range(run.start, start))
+        if (start == run.stop and not follows_a_deck) or y1978.holds_a_job(reader, before):
+            yield from y1978.read_jobs(reader, before, options)
+        elif start > run.start:
+            where = "after the end of the deck" if follows_a_deck else "above the deck"
+            y1978.warn_of_skipped(reader, range(run.start, start), where)
+        if start == run.stop:
+            return
+        from .y1989.stream import read_jobs
+
+        end = yield from read_jobs(reader, range(start, run.stop), options)
+        run, follows_a_deck = range(end, run.stop), True
+
+
+def _add_card_jobs(reader: CardReader, options: Options, reading: Reading) -> None:
     problems = reader.problems
     runs = reader.cards.data_runs(problems)
     if problems.error_count:
         raise DeckError(problems.take())
     reading.warnings.extend(problems.take())
     for run in runs:
-        for job in read_jobs(reader, run, options):
+        for job in _jobs_of_run(reader, run, options):
             reading.warnings.extend(problems.take())
-            yield job
+            reading.jobs.append(job)
 
 
 def read_file(deck: Source, options: Options) -> Reading:
@@ -56,16 +106,15 @@ def read_file(deck: Source, options: Options) -> Reading:
     reading = Reading([], [])
     try:
         preview = partial(_preview, source, options)
-        reader = _card_reader(load(deck, preview), source, options, problems)
+        text = read_text(load(deck, preview), source, options.encoding, problems)
+        reader = _card_reader(text, source, options, problems)
+        del text  # the cards hold it again, and it may be hundreds of megabytes
         reading = reading._replace(reader=reader)
-        for job in _card_jobs(reader, options, reading):
-            reading.jobs.append(job)
+        _add_card_jobs(reader, options, reading)
     except DeckError as error:
         reading.jobs.append(error)
     reading.warnings.extend(problems.take())
     if not reading.jobs:
-        remedy = (
-            "A 1978 deck starts with its index card: the counts NB, NL and NS, and the options."
-        )
+        remedy = "A 1978 deck starts with its index card; a 1989 deck with its words and INICIO."
         reading.jobs.append(DeckError.at(Place(source), "the file holds no job", remedy))
     return reading

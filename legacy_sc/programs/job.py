@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import Integers
-from ..errors import DeckError, LegacyScError, Message, Place, SingularError
-from ..network.diagnosis import describe, elements_behind
+from ..arrays import Complexes, Integers
+from ..errors import DeckError, LegacyScError, Message, Place, Problems, SingularError, some
+from ..network.diagnosis import describe, elements_behind, sets_not_passive
 from ..network.faults import Fault
-from ..network.model import Network
+from ..network.model import Kind, Network
+from ..network.primitive import NO_COUPLINGS
 from ..network.results import BusMatrix, FaultResult
 from ..progress import counted
 from ..studies.solver import Solver
+from .options import Options
 
 if TYPE_CHECKING:
     from .y1978.tape import Tape
@@ -24,6 +27,20 @@ MOST_BUSES = 300_000
 MOST_ELEMENTS = 750_000
 #: Faults times buses and elements. Each such row of results takes up to 96 bytes.
 MOST_RESULT_ROWS = 20_000_000
+
+
+#: Where a value of a job's data came from: locate(section, row, "FIELD" or "FIRST-LAST" or "").
+Locate = Callable[[str, int, str], Place]
+#: Bus, toward, circuit and kind; empty where they do not apply.
+Name = tuple[str, str, int, str]
+
+
+class Details(NamedTuple):
+    """More results for JSON and CSV: three values for each name."""
+
+    key: str
+    names: Sequence[Name]
+    values: Complexes
 
 
 class Job(ABC):
@@ -46,6 +63,19 @@ class Job(ABC):
     def _limits_passed(self) -> list[str]:
         """What the original program could not have held."""
         return []
+
+    def _settle_couplings(self, problems: Problems, options: Options) -> None:
+        network = self.network
+        if not options.mutuals and len(network.couplings.z):
+            problems.warn(self.place, "mutual coupling is left out, as --no-mutuals asks")
+            self.network = replace(network, couplings=NO_COUPLINGS)
+        elif len(network.couplings.z):
+            for members in sets_not_passive(network.primitive):
+                problems.warn(
+                    self._element_place(members[0]),
+                    f"the coupled set {some([*map(network.element_name, members)])} is not passive",
+                    "It is used as punched. Look for a mutual impedance above the lines' own.",
+                )
 
     def _singular(self, error: SingularError) -> DeckError:
         network = self.network
@@ -104,3 +134,18 @@ class JobResult(ABC):
     @abstractmethod
     def _terminals(self) -> tuple[Integers, Integers]:
         """The elements whose currents JSON and CSV give as branches, and at which end."""
+
+    def _fault_details(self, fault: int) -> Iterable[Details]:
+        return ()
+
+    def _job_details(self) -> Iterable[Details]:
+        return ()
+
+    def _names(self, terminals: tuple[Integers, Integers]) -> list[Name]:
+        network, (elements, ends) = self.network, terminals
+        buses, kinds = [*network.buses, network.reference], [kind.name.lower() for kind in Kind]
+        near, far = network.ends[elements, ends], network.ends[elements, 1 - ends]
+        table = np.stack([near, far, network.circuit[elements], network.kind[elements]], axis=1)
+        return [
+            (buses[a], buses[b], circuit, kinds[kind]) for a, b, circuit, kind in table.tolist()
+        ]

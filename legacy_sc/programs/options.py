@@ -12,7 +12,7 @@ from ..network.frames import Frame
 #: A path, "-" for standard input, or the content of a file.
 Source = str | os.PathLike[str] | bytes
 
-CHOICES = {"blanks": ("zero", "null"), "frame": ("abc", "012"), "dialect": ("1978",)}
+CHOICES = {"blanks": ("zero", "null"), "frame": ("abc", "012"), "dialect": ("1978", "1989")}
 
 
 class Options(NamedTuple):
@@ -22,6 +22,9 @@ class Options(NamedTuple):
     blanks: Blanks = "zero"
     frame: Frame | None = None
     dialect: str | None = None
+    layout: Source | None = None
+    phase_shift: bool = True
+    mutuals: bool = True
 
     def checked(self) -> Options:
         for name, allowed in CHOICES.items():

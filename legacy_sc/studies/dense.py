@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Complexes, as_blocks, as_matrix
 from ..errors import LegacyScError, SingularError
-from ..network.graph import smallest_first, walk
+from ..network.graph import groups, smallest_first, walk
 from ..network.primitive import Primitive
 from ..progress import counted
 from ..routines.zb3pm import Built, zb3pm
@@ -36,11 +36,18 @@ def _build(network: Primitive) -> Complexes:
             pass  # it may only seem so in this order
     size = network.size
     scalar, kept = network.by_component()
+    # A zone that only a loop of unequal taps grounds has no element to start from. It is built on
+    # a resistor, which its negative takes away again at the end.
+    group = groups(scalar.bus_count + 1, scalar.p + 1, scalar.q + 1)[1:] - 1
+    starts = np.flatnonzero(group == np.arange(scalar.bus_count))
+    scalar = scalar.grounded_at(starts)
     order = smallest_first(scalar.bus_count, scalar.p, scalar.q, np.abs(scalar.z).ravel())
+    order += range(len(order), len(order) + len(starts))
+    scalar = scalar.grounded_at(starts, -1)
     try:
         built = zb3pm(scalar, counted(order, "building Z-bus", len(order)))
     except SingularError as error:
-        elements = dict.fromkeys((kept[list(error.elements)] // size).tolist())
+        elements = dict.fromkeys(kept[k] // size for k in error.elements if k < len(kept))
         raise SingularError(str(error), elements) from None
     lost = np.flatnonzero(_cancellation(built, scalar) > _FATAL_CANCELLATION)
     if len(lost):

@@ -7,10 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Complexes, largest
+from ..arrays import Complexes, Flags, largest, sum_by_row
 from ..errors import SingularError
-from ..network.faults import Fault, Legs
+from ..network.faults import OPEN, Fault, Legs
 from ..network.frames import Frame, to_phases, unit_source
+from ..network.graph import REFERENCE
 from ..network.model import Network
 from ..network.results import BusMatrix, FaultResult
 from ..network.zbus import ZBus
@@ -30,8 +31,20 @@ _conditions = lru_cache(64)(conditions)
 _yfalt = lru_cache(64)(yfalt)
 
 
-def fault_currents(legs: Legs, frame: Frame, z_pp: Complexes, prefault: Complexes) -> Complexes:
-    """The current into the same fault at each of many buses; NaN where it is not finite."""
+def fault_currents(
+    legs: Legs, frame: Frame, z_pp: Complexes, prefault: Complexes, floating: Flags | None = None
+) -> Complexes:
+    """The current into the same fault at each of many buses; NaN where it is not finite.
+
+    At a `floating` bus no current can return from ground, so that leg is as good as open.
+    """
+    if floating is not None and floating.any():
+        currents = np.empty_like(prefault)
+        for rows, star in ((~floating, legs), (floating, (*legs[:3], OPEN))):
+            currents[rows] = fault_currents(star, frame, z_pp[rows], prefault[rows])
+        return currents
+    if legs.count(OPEN) > 2:
+        return np.zeros_like(prefault)
     y_fault = _yfalt(legs, frame)
     if y_fault is None:
         currents = bolfal(*_conditions(legs, frame), z_pp, prefault)
@@ -42,16 +55,54 @@ def fault_currents(legs: Legs, frame: Frame, z_pp: Complexes, prefault: Complexe
 
 
 class Solver:
-    """A network with its Z-bus, ready for any number of faults."""
+    """A network with its Z-bus, ready for any number of faults.
+
+    It works in the network's frame and, as the 1989 program did, without clock shifts. Each bus's
+    results are turned by its shift at the end.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.zbus: ZBus = DenseZBus(network.primitive)
+        zones = network.floating_zones
+        grounded = network.primitive.grounded_at(zones.anchors) if zones else network.primitive
+        self.zbus: ZBus = DenseZBus(grounded)
+        self.floating: Flags = zones.zone >= 0 if zones else np.zeros(len(network.buses), bool)
+
+    @cached_property
+    def _norton_currents(self) -> Complexes:
+        """E / Z1 of each machine, for each row of the primitive network."""
+        network = self.network
+        currents = np.zeros((len(network.primitive.z), 3), complex)
+        if network.equipment:
+            rows = np.flatnonzero((network.equipment.emf != 0) & network.exists[:, 1])
+            currents[rows, 1] = network.equipment.emf[rows] / network.z[rows, 1, 1]
+        return currents
 
     @cached_property
     def prefault(self) -> Complexes:
-        """The bus voltages before any fault, in the network's frame."""
-        return np.tile(unit_source(self.network.known_frame()), (len(self.network.buses), 1))
+        """The bus voltages before any fault."""
+        network = self.network
+        if network.equipment is None:
+            return np.tile(unit_source(network.known_frame()), (len(network.buses), 1))
+        return self.zbus.solve(-network.primitive.outflow(self._norton_currents))
+
+    @cached_property
+    def prefault_currents(self) -> Complexes:
+        """The load flow in each row of the primitive network."""
+        norton = self._norton_currents
+        if self.network.equipment is None:
+            return norton
+        return norton + self.currents(self.prefault, -self.network.primitive.outflow(norton))
+
+    def currents(self, voltages: Complexes, injections: Complexes) -> Complexes:
+        """ILINE, checked by Kirchhoff's law at every bus."""
+        primitive = self.network.primitive
+        currents = iline(primitive, primitive.drops(voltages), injections)
+        mismatch = np.abs(primitive.outflow(currents) - injections).max(axis=1)
+        if not mismatch.max() <= _KIRCHHOFF_TOLERANCE * max(largest(injections), 1e-3):
+            cause = "the network is so nearly singular that its currents break Kirchhoff's law"
+            raise SingularError(cause, buses=[mismatch.argmax()])
+        return currents
 
     def matrix(self, rows: Sequence[int]) -> BusMatrix:
         """The part of Z-bus at these buses."""
@@ -60,30 +111,66 @@ class Solver:
             blocks[:, k] = self.zbus.column(row)[rows]
         return BusMatrix(tuple(self.network.buses[r] for r in rows), blocks, self.network.frame)
 
+    def sequence_impedances(self, bus: int, other: int) -> Complexes:
+        """Z0, Z1 and Z2 between two buses. Inside a floating zone Z0 is infinite."""
+        z: Complexes = self.zbus.column(other)[bus].diagonal().copy()
+        if (zones := self.network.floating_zones) and self.floating[[bus, other]].any():
+            z[0] = OPEN if zones.zone[bus] == zones.zone[other] else 0
+        return z
+
     def fault(self, fault: Fault) -> FaultResult:
-        network, primitive = self.network, self.network.primitive
+        network = self.network
         frame, bus = network.known_frame(), network.bus_row(fault.bus)
         column = self.zbus.column(bus)
-        current = fault_currents(fault.legs, frame, column[[bus]], self.prefault[[bus]])[0]
+        at_bus = column[[bus]], self.prefault[[bus]], self.floating[[bus]]
+        current = fault_currents(fault.legs, frame, *at_bus)[0]
         if np.isnan(current).any():
             cause = f"nothing limits the current of the {fault.type} fault"
             raise SingularError(cause, buses=[bus])
-        # The sources stand at the prefault voltage, so only the change drives a current.
         change = efalt(np.zeros(3, complex), column, current)
         injections = np.zeros_like(change)
         injections[bus] = -current
-        currents = iline(primitive, primitive.drops(change), injections)
-        mismatch = np.abs(primitive.outflow(currents) - injections).max(axis=1)
-        if not mismatch.max() <= _KIRCHHOFF_TOLERANCE * max(largest(current), 1e-3):
-            cause = "the network is so nearly singular that its currents break Kirchhoff's law"
-            raise SingularError(cause, buses=[mismatch.argmax()])
-        in_phases = to_phases(currents, frame)
-        return FaultResult(
-            network,
-            fault.bus,
-            fault.type,
-            fault.legs,
-            np.where(np.isinf(fault.legs[:3]), 0, to_phases(current, frame)),
-            to_phases(self.prefault + change, frame),
-            np.stack([in_phases, -in_phases], axis=1),
+        currents = self.prefault_currents + self.currents(change, injections)
+        return self.result(fault, current, self.prefault + change, currents)
+
+    def _place_floating_zones(self, fault: Fault, in_fault: Complexes, voltages: Complexes) -> None:
+        """A floating zone's V0 is zero on the whole, unless a fault ties it to ground."""
+        if not (zones := self.network.floating_zones):
+            return
+        zone, null, count = zones.zone, zones.null, len(voltages)
+        weight = sum_by_row(zone, null.conj() * null, count)[zone] + (zone < 0)
+        voltages[:, 0] -= (
+            null * sum_by_row(zone, null.conj() * voltages[:, 0], count)[zone] / weight
         )
+        bus = self.network.bus_row(fault.bus)
+        if zone[bus] >= 0 and fault.legs[3] != OPEN:
+            phase = int(np.isinf(fault.legs[:3]).argmin())
+            star_point = to_phases(voltages[bus])[phase] - fault.legs[phase] * in_fault[phase]
+            voltages[:, 0] -= star_point * null / null[bus] * (zone == zone[bus])
+
+    def _at_terminals(self, currents: Complexes) -> Complexes:
+        """From the currents in the primitive rows to those that leave each element's two buses."""
+        network, count = self.network, len(self.network.z)
+        if network.equipment is None:
+            return np.stack([currents, -currents], axis=1)
+        leaving = network.primitive.turns[:count].conj() * currents[:count, None] * [[1], [-1]]
+        leaving[network.charged_ends] -= currents[count:]
+        at_reference = network.ends == REFERENCE
+        leaving[at_reference] = -leaving[:, ::-1][at_reference]
+        return np.asarray(leaving)
+
+    def result(
+        self, fault: Fault, current: Complexes, voltages: Complexes, currents: Complexes
+    ) -> FaultResult:
+        """A solution in phases, referred to the side of the faulted bus."""
+        network, frame = self.network, self.network.known_frame()
+        in_fault = np.where(np.isinf(fault.legs[:3]), 0, to_phases(current, frame))
+        self._place_floating_zones(fault, in_fault, voltages)
+        leaving = self._at_terminals(currents)
+        if (shifts := network.clock_shifts).any():
+            steps = shifts - shifts[network.bus_row(fault.bus)]
+            turn = np.exp(1j * np.pi / 6 * steps[:, None] * [0, -1, 1])
+            ends = np.where(network.ends == REFERENCE, network.ends[:, ::-1], network.ends)
+            voltages, leaving = voltages * turn, leaving * turn[ends]
+        in_phases = to_phases(voltages, frame), to_phases(leaving, frame)
+        return FaultResult(network, fault.bus, fault.type, fault.legs, in_fault, *in_phases)

@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from ...arrays import Complexes, Integers
-from ...errors import Place
 from ...network.faults import Legs
-
-#: Where a value came from: locate(section, row, field). The sections are index, element (shunts
-#: follow the elements), admittance, mutual, wanted, fault bus and fault.
-Locate = Callable[[str, int, str], Place]
 
 FAULT_PROGRAMS = (1, 2)
 TAPE_PROGRAMS = (3, 4)
@@ -24,6 +18,9 @@ class FaultCard(NamedTuple):
 
 
 class Data(NamedTuple):
+    """`locate` takes as its section index, element (shunts follow the elements), admittance,
+    mutual, wanted, fault bus or fault."""
+
     bus_count: int  # NB
     reference: int  # NREF
     with_admittances: bool  # IG

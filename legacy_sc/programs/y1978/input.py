@@ -8,14 +8,14 @@ import numpy as np
 
 from ...arrays import Complexes, Integers, sum_by_row
 from ...errors import DeckError, Problems, some
-from ...network.diagnosis import sets_not_passive
 from ...network.faults import FAULT_TYPES
 from ...network.frames import Frame
 from ...network.graph import REFERENCE, walk
 from ...network.model import Kind, Network
 from ...network.primitive import Couplings, inverses
+from ..job import Locate
 from ..options import Options
-from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data, Locate
+from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data
 from .messages import Findings, records_of
 from .mutuals import couple
 from .pipeline import Job1978
@@ -232,12 +232,6 @@ def _make_job(data: Data, locate: Locate, findings: Findings, options: Options) 
         Couplings(first, second, mutual * (sense[first] * sense[second])[:, None, None]),
         str(data.reference),
     )
-    for members in sets_not_passive(network.primitive):
-        findings.warn(
-            locate("element", members[0], "P-MU"),
-            f"the coupled set {some([network.element_name(k) for k in members])} is not passive",
-            "It is used as punched. Look for a mutual impedance larger than the lines' own.",
-        )
     return Job1978(data, locate, network, order, couplings, (charged, y_sums, charged_lines))
 
 
@@ -250,6 +244,7 @@ def take_input(
     _check_bus_count(data, locate, findings)
     job = _make_job(data, locate, findings, options)
     if job and not findings.count and not misread:
+        job._settle_couplings(problems, options)
         return job
     first = None if misread else findings.first
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...arrays import Flags, Integers
 from ...network.primitive import NO_COUPLINGS, Couplings
-from .data import Data, Locate
+from ..job import Locate
+from .data import Data
 from .messages import Findings
 
 Key = tuple[int, int, int]

@@ -17,9 +17,9 @@ from ...network.results import BusMatrix
 from ...routines.invrt import invrt
 from ...routines.zel import admittances_of, singular_in_1978, zel
 from ...studies.solver import Solver
-from ..job import Job, JobResult
+from ..job import Job, JobResult, Locate
 from . import listing
-from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data, FaultCard, Locate
+from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data, FaultCard
 from .messages import records_of
 
 #: The side of the largest Z-bus or equivalent that is printed or saved.

@@ -12,8 +12,8 @@ from ...errors import Place
 from ...fortran.layout import Layout
 from ...fortran.reader import CardReader
 from ...network.faults import FAULT_TYPES
-from ..job import MOST_BUSES, MOST_ELEMENTS
-from .data import FAULT_PROGRAMS, Data, FaultCard, Locate, has_shunt_cards
+from ..job import MOST_BUSES, MOST_ELEMENTS, Locate
+from .data import FAULT_PROGRAMS, Data, FaultCard, has_shunt_cards
 from .layout import (
     ADMITTANCE_ROW,
     DATE,

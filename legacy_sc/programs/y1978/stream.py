@@ -25,7 +25,7 @@ def _index_card(shapes: Shapes, cards: range) -> int | None:
     return next((card for card in cards if not shapes.is_title(card)), None)
 
 
-def _warn_of_skipped(reader: CardReader, cards: range, what: str) -> None:
+def warn_of_skipped(reader: CardReader, cards: range, what: str) -> None:
     if cards:
         shown = next((card for card in cards if not reader.cards.is_blank(card)), cards[0])
         reader.problems.warn(reader.cards.place(shown), f"{len(cards)} card(s) {what} are skipped")
@@ -44,6 +44,10 @@ def _next_job(reader: CardReader, shapes: Shapes, leftovers: range) -> int:
     return leftovers.stop
 
 
+def holds_a_job(reader: CardReader, cards: range) -> bool:
+    return any(map(Shapes(reader).is_index, cards))
+
+
 def check_first_counts(reader: CardReader, run: range) -> None:
     start = _index_card(Shapes(reader), run)
     if start is not None and read_index(reader, start) is None:
@@ -60,9 +64,9 @@ def read_jobs(reader: CardReader, run: range, options: Options) -> Iterator[Job 
     while card < run.stop:
         start = _index_card(shapes, range(card, run.stop))
         if start is None:
-            _warn_of_skipped(reader, range(card, run.stop), "with no index card among them")
+            warn_of_skipped(reader, range(card, run.stop), "with no index card among them")
             return
-        _warn_of_skipped(reader, range(card, start), "above the index card")
+        warn_of_skipped(reader, range(card, start), "above the index card")
         errors_before, refused_before = problems.error_count, reader.refused_keys
         read = None
         if shapes.is_network(start):

@@ -67,9 +67,9 @@ class Shapes:
 
     def __init__(self, reader: CardReader) -> None:
         self.lines = reader.cards.lines
-        self.bus_columns = reader.layout(ELEMENT).fields["Q"].stop
-        self.row_start = reader.layout(ROW).fields["R1"].start
-        self.index_columns = reader.layout(INDEX).fields["INDB"].stop
+        self.bus_columns = max(reader.layout(ELEMENT).fields[name].stop for name in "PQ")
+        self.row_start = min(slot.start for slot in reader.layout(ROW).fields.values())
+        self.index_columns = max(slot.stop for slot in reader.layout(INDEX).fields.values())
 
     def is_row(self, card: int) -> bool:
         return not self.lines[card][: self.bus_columns].strip(" ")

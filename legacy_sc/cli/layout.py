@@ -1,0 +1,24 @@
+"""Prints the layout of every card, as a file to edit and pass with --layout."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ..programs.layouts import layout_file
+from . import DONE
+from .common import add_output_option, emit
+
+EXAMPLES = """\
+  legacy-sc layout 1989 -o site.layout
+  legacy-sc run study.deck --layout site.layout
+"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("dialect", nargs="?", choices=("1978", "1989"), help="default: both")
+    add_output_option(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    emit([layout_file(arguments.dialect)], arguments.output)
+    return DONE
