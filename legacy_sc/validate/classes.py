@@ -79,11 +79,22 @@ def _harmless(number: Number, partner: Number, rules: Rules) -> Finding | None:
         gap -= 0.1 * 10.0 ** -layout.decimals[0]  # far below what the magnitude can show
     else:
         size = min(abs(a), abs(b))
-        if not layout.polar and partner.legible:
+        if not (layout.polar or layout.scalar) and partner.legible:
             size = math.hypot(size, min(map(abs, partner.values)))
     if gap <= rules.atol + rules.rtol * size:
         return Finding("round-off", "within the tolerance as complex numbers")
     return None
+
+
+def _same_with_other_sign(magnitude: Number, angle: Number, rules: Rules) -> bool:
+    """-1 at 89.99° and 1 at -90.00° are a hundredth of a degree apart."""
+    if not (magnitude.layout.signed and magnitude.legible and angle.legible):
+        return False
+    if magnitude.values[0] * magnitude.values[1] >= 0:
+        return False
+    magnitude = magnitude._replace(values=(magnitude.values[0], -magnitude.values[1]))
+    angle = angle._replace(values=(angle.values[0], angle.values[1] + 180))
+    return bool(_harmless(magnitude, angle, rules) and _harmless(angle, magnitude, rules))
 
 
 def _overflow(number: Number, confirmed: bool, rules: Rules) -> Finding:
@@ -126,9 +137,9 @@ def _by_looks(k: int, numbers: list[Number], doubted: set[int], rules: Rules) ->
             continue
         if one_glyph_apart(*number.texts):
             return Finding("scan-damage", f"one glyph is off in {SIDES[side]}", number.legible)
-        for j in range(k % 2, len(numbers), 2):
+        for j in range(len(numbers)) if number.layout.scalar else range(k % 2, len(numbers), 2):
             if j not in doubted and numbers[j].values[side] == number.values[side] != 0:
-                name = numbers[j].layout.components[numbers[j].position // 2]
+                name = numbers[j].layout.component(numbers[j].position)
                 return Finding("scan-damage", f"{SIDES[side]} repeats its entry {name}", True)
     return None
 
@@ -138,12 +149,16 @@ def classed(numbers: list[Number], law: Law | None, rules: Rules) -> dict[int, F
     findings, doubted = {}, set()
     for k, number in enumerate(numbers):
         if number.values[0] != number.values[1]:
-            if harmless := _harmless(number, numbers[k ^ 1], rules):
+            partner = number if number.layout.scalar else numbers[k ^ 1]
+            if harmless := _harmless(number, partner, rules):
                 findings[k] = harmless
+            elif _same_with_other_sign(*((partner, number) if k % 2 else (number, partner)), rules):
+                findings[k] = Finding("round-off", "the same phasor, with the other sign")
             else:
                 doubted.add(k)
     proven: dict[int, Finding] = {}
-    whole = law is not None and list(dict.fromkeys(n.layout for n in numbers)) == list(law[:2])
+    printed = tuple(n.layout.component(n.position) for n in numbers[::2])
+    whole = law is not None and printed == law.first.components + law.second.components
     looks_count = True
     if law and whole and doubted:
         contradiction = False

@@ -74,9 +74,10 @@ class _Comparer:
             return
         numbers = numbers_of(rows)
         self.blind[a.echo] += sum(not number.legible for number in numbers)
-        for k, (kind, evidence, weak) in classed(numbers, a.law, self.rules).items():
+        law = (a if len(a.rows) <= len(b.rows) else b).law
+        for k, (kind, evidence, weak) in classed(numbers, law, self.rules).items():
             layout, position, texts, _, lines = numbers[k]
-            place = (pages[0].name, a.name, layout.components[position // 2], layout.part(position))
+            place = (pages[0].name, a.name, layout.component(position), layout.part(position))
             self.found.append(
                 _Found(Difference(kind, *place, *texts, *lines, evidence), a.echo, weak)
             )

@@ -55,7 +55,7 @@ def _paired(
 
 def _marks(*quantities: Quantity) -> set[Hashable]:
     return {
-        (quantity.name, row.layout, k, text)
+        (quantity.loose_name or quantity.name, row.layout, k, text)
         for quantity in quantities
         for row in quantity.rows
         for k, text in enumerate(row.texts)
@@ -84,4 +84,10 @@ def paired_pages(a: list[Page], b: list[Page]) -> list[tuple[Page | None, Page |
 
 
 def paired_quantities(a: Page, b: Page) -> list[tuple[Quantity | None, Quantity | None]]:
-    return _paired(a.quantities, b.quantities, lambda quantity: quantity.name, _marks)
+    shared = {q.name for q in a.quantities} & {q.name for q in b.quantities}
+
+    def key(quantity: Quantity) -> Hashable:
+        is_exact = quantity.name in shared or not quantity.loose_name
+        return is_exact, quantity.name if is_exact else quantity.loose_name
+
+    return _paired(a.quantities, b.quantities, key, _marks)

@@ -9,13 +9,23 @@ from ..arrays import Complexes
 
 
 class Layout(NamedTuple):
-    """How a row prints its complex values, each as two numbers."""
+    """How a row prints its complex values, each as two numbers; or, if `scalar`, its real ones.
+
+    A `signed` magnitude goes with an angle within ±90°.
+    """
 
     components: tuple[str, ...]
     polar: bool
     decimals: tuple[int, int]
+    signed: bool = False
+    scalar: bool = False
+
+    def component(self, position: int) -> str:
+        return self.components[position if self.scalar else position // 2]
 
     def part(self, position: int) -> str:
+        if self.scalar:
+            return "value"
         return (("real", "imaginary"), ("magnitude", "angle"))[self.polar][position % 2]
 
 
@@ -37,12 +47,16 @@ class Law(NamedTuple):
 
 @dataclass
 class Quantity:
-    """A voltage, a current or a block. `echo` marks input data, as against a result."""
+    """A voltage, a current or a block. `echo` marks input data, as against a result.
+
+    Quantities pair by `name`, or by `loose_name` where the other side has no such name.
+    """
 
     name: str
     rows: list[Row] = field(default_factory=list)
     law: Law | None = None
     echo: bool = False
+    loose_name: str = ""
 
 
 @dataclass
