@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from .api import Deck, Run, fault, read, run
+    from .api import Deck, Run, fault, read, run, sweep
     from .errors import DeckError, LegacyScError, Message
     from .network.faults import FAULT_TYPES
     from .network.frames import to_phases, to_sequences
@@ -19,13 +19,15 @@ if TYPE_CHECKING:
     from .programs.job import Job, JobResult
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
+    from .studies.sweep import Sweep
     from .validate.compare import diff
     from .validate.comparison import Comparison
     from .validate.verify import Verification, verify
 
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
-    "api": "Deck Run fault read run",
+    "api": "Deck Run fault read run sweep",
+    "studies.sweep": "Sweep",
     "errors": "DeckError LegacyScError Message",
     "network.faults": "FAULT_TYPES",
     "network.frames": "to_phases to_sequences",
@@ -54,6 +56,7 @@ __all__ = [
     "Message",
     "Network",
     "Run",
+    "Sweep",
     "Tape",
     "Verification",
     "check",
@@ -63,6 +66,7 @@ __all__ = [
     "read",
     "read_tape",
     "run",
+    "sweep",
     "to_phases",
     "to_sequences",
     "verify",

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .errors import DeckError, LegacyScError, Message, SingularError
+import numpy as np
+
+from .errors import DeckError, LegacyScError, Message, Place, SingularError, some
 from .fortran.printer import apply_carriage_control
 from .network.diagnosis import describe
-from .network.faults import Fault, legs_of
+from .network.faults import FAULT_TYPES, Fault, legs_of
 from .network.model import Network
 from .network.results import FaultResult
 from .programs.decks import read_file
 from .programs.job import Job, JobResult
 from .programs.options import Options, Source
 from .studies.solver import Solver
+
+if TYPE_CHECKING:
+    from .studies.sweep import Sweep
+
+#: What a study takes: a network, a job, or a deck that holds one job.
+Subject = Network | Job | Source
 
 FORMATS = ("listing", "asa", "json", "csv")
 
@@ -61,7 +71,7 @@ def read(deck: Source, **options: Any) -> Deck:
     """Reads and checks a deck: a path, "-" for standard input, or the bytes of a file.
 
     The options are those of the command line: `encoding`, `blanks`, `frame`, `dialect`, `layout`,
-    `phase_shift` and `mutuals`.
+    `phase_shift`, `mutuals` and `engine`.
     Raises DeckError, with every problem found, if any job of the file is bad.
     """
     reading = read_file(deck, Options(**options))
@@ -78,12 +88,71 @@ def run(deck: Source, **options: Any) -> Run:
     return Run(results, (*warnings, *(w for result in results for w in result._warnings)))
 
 
+@contextmanager
+def studying(
+    subject: Subject, kv: float | None = None, mva: float | None = None, **options: Any
+) -> Iterator[tuple[Solver, list[Message]]]:
+    """A solver for a network, a job or a deck of one job, and the warnings so far.
+
+    Errors raised inside point at the cards, where there are any.
+    """
+    engine, warnings = Options(**options).checked().engine, []
+    if isinstance(subject, Network):
+        try:
+            yield Solver(subject.with_base(kv, mva), engine), []
+        except SingularError as error:
+            raise LegacyScError(f"the network is singular; {describe(error, subject)}") from None
+        return
+    if not isinstance(subject, Job):
+        deck = read(subject, **options)
+        if len(deck.jobs) > 1:
+            raise LegacyScError(f"the deck has {len(deck.jobs)} jobs; pass one of read(deck).jobs")
+        subject, warnings = deck.jobs[0], list(deck.warnings)
+    with subject._errors_placed():
+        solver = Solver(
+            subject.network.with_base(kv, mva), options.get("engine", subject.options.engine)
+        )
+        yield solver, warnings + subject._caveats(solver)
+
+
 def fault(
-    network: Network, bus: str | int, type: str = "abcg", zf: complex = 0, zg: complex = 0
+    network: Subject,
+    bus: str | int,
+    type: str = "abcg",
+    zf: complex = 0,
+    zg: complex = 0,
+    **options: Any,
 ) -> FaultResult:
     """One fault, with `zf` in each faulted phase and `zg` from their common point to ground."""
-    wanted = Fault(network.buses[network.bus_row(bus)], type, legs_of(type, zf, zg))
-    try:
-        return Solver(network).fault(wanted)
-    except SingularError as error:
-        raise LegacyScError(f"the network is singular; {describe(error, network)}") from None
+    legs = legs_of(type, zf, zg)
+    with studying(network, **options) as (solver, _):
+        return solver.fault(Fault(str(bus), type, legs))
+
+
+def sweep(
+    network: Subject,
+    types: str | Sequence[str] = ("abcg", "ag"),
+    zf: complex = 0,
+    zg: complex = 0,
+    *,
+    kv: float | None = None,
+    mva: float | None = None,
+    **options: Any,
+) -> Sweep:
+    """Fault levels at every bus. `types` may also be "all", or names joined by commas."""
+    from .studies import sweep as levels
+
+    if isinstance(types, str):
+        types = FAULT_TYPES if types == "all" else types.lower().replace(",", " ").split()
+    for name in types:
+        legs_of(name, zf, zg)  # a bad request is refused before the long work
+    with studying(network, kv, mva, **options) as (solver, warnings):
+        result = levels.sweep(solver, list(dict.fromkeys(types)), zf, zg)
+    if np.isinf(result.currents).any():
+        rows = np.flatnonzero(np.isinf(result.currents).any(axis=(0, 2)))
+        text = (
+            f"nothing limits the fault current at: {some([result.network.buses[k] for k in rows])}"
+        )
+        place = network.place if isinstance(network, Job) else Place("network")
+        warnings.append(Message("warning", place, text, "Look for a blank or resonant impedance."))
+    return replace(result, warnings=tuple(warnings))

@@ -59,7 +59,7 @@ def test_matrices_reach_json_and_csv(cli):
     deck = DECKS / "unbalanced-equivalent.deck"
     matrices = json.loads(cli("run", deck, "--format", "json").out)["jobs"][0]["matrices"]
     assert [matrix["name"] for matrix in matrices] == ["Z-EQ", "Y-EQ", "Z-EL"]
-    assert matrices[1]["blocks"][0][0][0][1][1] == pytest.approx(-5.6865, abs=1e-4)
+    assert matrices[1]["columns"][0][0][0][1][1] == pytest.approx(-5.6865, abs=1e-4)
     assert cli("run", deck, "--format", "csv").out.count(",Y-EQ,") == 2 * 2 * 3
 
 

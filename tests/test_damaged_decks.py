@@ -30,6 +30,7 @@ DAMAGE = [
     (FAULTS[:41], "41:1", "cut short"),
     (FAULTS[:43], "43:1", "cut short"),
     (FAULTS[:41] + FAULTS[42:], "43:1", "date are lost"),
+    ([line for card in FAULTS for line in (card, "")], "2:1", "double spaced"),
     (FAULTS[1:], "1:1", "index card"),
     (moved(FAULTS, 8, 1), "8:7", "shifted"),
     (moved(FAULTS, 3, -2), "3:19", "shifted"),
@@ -93,6 +94,7 @@ DOUBTS = [
     (punch(FAULTS, 31, 31, "0.15"), "not the transpose"),
     (punch(punch(FAULTS, 27, 31, "1.9"), 31, 31, "1.9"), "not passive"),
     (punch(FAULTS, 43, 7, "     0     3"), "not faulted"),
+    ([*FAULTS[:20], FAULTS[21], FAULTS[20], *FAULTS[22:]], "larger off its diagonal"),
     ([*FAULTS, " 4 0"], "after the end of the job"),
 ]
 

@@ -15,7 +15,11 @@ from legacy_sc import diff
 FAULTS = (GOLDEN / "unbalanced-faults.lst").read_bytes()
 ZBUS = (GOLDEN / "unbalanced-zbus.lst").read_bytes()
 DECK = (DECKS / "unbalanced-faults.deck").read_text()
-SMALL = [path for path in sorted(DECKS.glob("*.deck")) if "largest" not in path.name]
+SMALL = [
+    path
+    for path in sorted(DECKS.glob("*.deck"))
+    if "largest" not in path.name and "1989" not in path.name
+]
 
 
 def scan(name):

@@ -40,6 +40,8 @@ ERRORS = [
     (punch(CARDS, 6, 16, "9"), "6:13", "NL is 9"),
     *[(without(CARDS, k), "26:1", "end word FIN is missing") for k in (13, 15, 18, 24, 26)],
     (without(CARDS, 30), "27:1", "end word FIN of this block is missing"),
+    (after(CARDS, 26, "FIN"), "27:1", "yet an option follows"),
+    (after(without(CARDS, 6, 7), 5, "", "     25.   4   5"), "7:1", "looks like the base card"),
     (CARDS[:21], "21:1", "cut short"),
     (CARDS[:27], "27:1", "cut short"),
     (without(CARDS, 2), "2:1", "INICIO belongs"),
@@ -68,6 +70,7 @@ def test_an_error_names_its_card_and_cause(cli, tmp_path, cards, place, cause):
     ("cards", "doubt"),
     [
         (CARDS[:29], "faults may have been lost"),
+        (punch(CARDS, 9, 57, "   10."), "V1 is far from 1"),
         (CARDS[:26], "may be cut short"),
         (punch(CARDS, 17, 27, "1.1000"), "prefault voltage of PLANT is recomputed"),
         (punch(CARDS, 22, 73, " 0"), "real windings cannot"),

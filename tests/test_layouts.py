@@ -28,9 +28,9 @@ def test_a_1989_site_with_other_columns_and_fewer_fields():
 
 def test_a_1978_site_with_another_index_and_fault_card():
     cards = cards_of("unbalanced-faults")
-    cards = ["1 0 3 3 2 0 1 4 0", *cards[1:43], " 10", " 20", " 90", "  2"]
+    cards = ["1 0 3 3 2 0 1 4 0", *cards[1:43], " 1   0", " 2", " 9   0", "     2"]
     layout = HEAD + "1978 index: IPROG INDB NB NL NS NREF IG NM NEQB = (I1,8I2)\n"
-    layout += "1978 fault: TYPE FLAG = (I2,I1)  # always bolted\n"
+    layout += "1978 fault: TYPE FLAG = (I2,I4)  # always bolted\n"
     run = legacy_sc.run(as_deck(cards), layout=layout.encode())
     assert run.listing() == legacy_sc.run(DECKS / "unbalanced-faults.deck").listing()
 

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .. import progress
+from ..api import read
+from ..programs.job import Job
 from ..programs.options import CHOICES, Options
+from . import tell
+
+_OUTPUTS = ("output", "tape", "plot", "format", "to", "dialect")
 
 
 def add_deck_options(parser: ArgumentParser) -> None:
@@ -45,6 +51,62 @@ def add_deck_options(parser: ArgumentParser) -> None:
         action="store_false",
         help="ignore mutual coupling, as older studies did",
     )
+    group.add_argument(
+        "--engine",
+        choices=CHOICES["engine"],
+        default="auto",
+        help="build Z-bus as in 1978, or from sparse factors (default: by the network's size)",
+    )
+
+
+def add_deck(parser: ArgumentParser) -> None:
+    """One DECK, and how to read it."""
+    parser.add_argument("deck", metavar="DECK", help="a file, or - for standard input")
+    add_deck_options(parser)
+
+
+def jobs_of(arguments: Namespace) -> tuple[Job, ...]:
+    """The jobs of the DECK, once its warnings are told."""
+    deck = read(arguments.deck, **deck_options(arguments))
+    tell(*deck.warnings)
+    return deck.jobs
+
+
+def inputs_of(arguments: Namespace) -> list[str]:
+    """Every argument that may name a file to be read."""
+    values = [value for name, value in vars(arguments).items() if name not in _OUTPUTS]
+    lists = (value if isinstance(value, list) else [value] for value in values)
+    return [path for paths in lists for path in paths if isinstance(path, str)]
+
+
+def impedance(text: str) -> complex:
+    """As engineers write it: 0.1, 0.1+0.2j, 0.1+j0.2, or R,X."""
+    plain = re.sub(r"j([0-9.]+(?:e-?[0-9]+)?)", r"\1j", text.lower().replace(" ", ""))
+    if re.fullmatch(r"-?[0-9]+,[0-9]+", plain) and plain.startswith(("0,", "-0,")):
+        raise ArgumentTypeError(f"'{text}' may have a decimal comma; write R+Xj, as in 0.1+0.2j")
+    try:
+        return complex(*map(float, plain.split(","))) if "," in plain else complex(plain)
+    except (ValueError, TypeError):
+        raise ArgumentTypeError(f"'{text}' is no impedance; write R+Xj, as in 0.1+0.2j") from None
+
+
+def add_fault_impedances(parser: ArgumentParser) -> None:
+    for flag, where in (("--zf", "in each faulted phase"), ("--zg", "from their joint to ground")):
+        text = f"impedance {where}, in p.u. (default: 0)"
+        parser.add_argument(flag, type=impedance, default=0j, metavar="R+Xj", help=text)
+
+
+def add_base_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--kv", type=float, help="base voltage of the buses that the deck gives none"
+    )
+    parser.add_argument("--mva", type=float, help="base power, if the deck gives none")
+
+
+def add_format_option(parser: ArgumentParser, formats: Sequence[str]) -> None:
+    text = f"default: by the suffix of -o, or else {formats[0]}"
+    parser.add_argument("--format", choices=formats, help=text)
+    add_output_option(parser)
 
 
 def deck_options(arguments: Namespace) -> dict[str, Any]:

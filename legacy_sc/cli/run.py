@@ -15,7 +15,14 @@ from ..programs.decks import read_file
 from ..programs.job import Job, JobResult
 from ..programs.options import Options
 from . import BAD_INPUT, DONE, tell
-from .common import add_deck_options, add_output_option, chosen_format, deck_options, emit
+from .common import (
+    add_deck_options,
+    add_output_option,
+    chosen_format,
+    deck_options,
+    emit,
+    inputs_of,
+)
 
 EXAMPLES = """\
   legacy-sc run study.deck
@@ -80,7 +87,7 @@ class _Batch:
             from ..output.files import refuse_to_overwrite
 
             path = self.unused(self.arguments.tape or os.path.join(folder, f"{_stem(deck)}.npz"))
-            refuse_to_overwrite(path, self.arguments.decks)
+            refuse_to_overwrite(path, inputs_of(self.arguments))
             result.tape.save(path)
             tell(printable(f"{Place(source_name(deck))}: note: the tape is saved as {path}"))
         return result
@@ -116,7 +123,7 @@ class _Batch:
         for outcome in outcomes:
             first.append(outcome)
             if isinstance(outcome, JobResult):
-                emit(self.pieces(chain(first, outcomes)), path, self.arguments.decks)
+                emit(self.pieces(chain(first, outcomes)), path, inputs_of(self.arguments))
                 return
         if self.arguments.format in ("listing", "asa"):
             emit(self.pieces(iter(first)))

@@ -120,7 +120,7 @@ def _refuse_numbers_in_the_last_field(cards: Cards, problems: Problems) -> None:
         first = next(k for k, line in enumerate(cards.lines) if line[72:] == tails[0])
         problems.error(
             cards.place(first, 72),
-            "columns 73-80 hold sequence numbers, but data reach column 80",
+            "columns 73-80 hold sequence numbers, but the card formats keep data there",
             "Move the numbers past column 80 or erase them, and restore any data they covered.",
         )
 

@@ -14,13 +14,13 @@ class Layout:
     """The one definition of a kind of card. It drives reading, punching and messages."""
 
     def __init__(
-        self, key: str, names: str, statement: str, standard_names: tuple[str, ...] = ()
+        self, key: str, names: str, statement: str, standard: Layout | None = None
     ) -> None:
         self.key = key
         self.names = tuple(names.split())
         self.statement = statement
-        #: The fields that the program expects. A site's layout may reorder them, or lack reals.
-        self.standard_names = standard_names or self.names
+        #: Has the fields that the program expects. A site's layout may reorder them, or lack some.
+        self.standard: Layout = standard or self
 
     @property
     def slot_count(self) -> int:

@@ -19,6 +19,7 @@ FEWEST_FOR_BULK = 40
 
 _NUMERIC = re.compile(r"[0-9.+-]+")
 _STRAY_REAL = re.compile(r" *[+-]?[0-9]*\.[0-9]+ *")
+_BLANK = {"I": 0, "F": 0.0, "A": ""}
 _DTYPES = {"I": np.int64, "F": float, "A": object}
 
 
@@ -63,10 +64,9 @@ class CardReader:
         """A column for each field. A card may repeat, in unread columns, its card in `leaders`."""
         layout = self.layout(layout)
         self.history.append((indexes, layout))
-        kinds = {name: slot.kind for name, slot in layout.fields.items()}
         table = {
-            name: np.zeros(len(indexes), _DTYPES[kinds.get(name, "F")])
-            for name in layout.standard_names
+            name: np.full(len(indexes), _BLANK[slot.kind], _DTYPES[slot.kind])
+            for name, slot in layout.standard.fields.items()
         }
         plain = np.zeros(len(indexes), bool)
         if len(indexes) >= FEWEST_FOR_BULK:
@@ -133,7 +133,7 @@ class CardReader:
             ):
                 self._report_unread(index, layout, card, start, stop)
         values = layout.record_reader.read("".join(record))
-        return dict.fromkeys(layout.standard_names, 0.0) | {
+        return {name: _BLANK[slot.kind] for name, slot in layout.standard.fields.items()} | {
             name: value.rstrip(" ") if isinstance(value, str) else value
             for name, value in zip(layout.names, values, strict=True)
         }

@@ -45,3 +45,19 @@ def blocks_in(wanted: Frame, blocks: Complexes, frame: Frame) -> Complexes:
 def unit_source(frame: Frame) -> Complexes:
     """A balanced voltage of 1 p.u.: (1, a², a) in phases."""
     return T[1].copy() if frame == "abc" else np.array([0, 1, 0], complex)
+
+
+# Row s holds the entries of the phase matrix that is 1 in sequence s and 0 in the others.
+_PROJECTIONS = np.einsum("is,sj->sij", T, T_INVERSE).reshape(3, 9)
+
+
+def sequence_values(planes: Complexes, frame: Frame) -> Complexes:
+    """The diagonal in sequences, (3, count), of (3, 3, count) matrices of `frame`."""
+    flat = planes.reshape(9, -1)
+    return flat[::4] if frame == "012" else np.asarray(_PROJECTIONS.conj() @ flat)
+
+
+def balanced_planes(values: Complexes, frame: Frame) -> Complexes:
+    """The (3, 3, count) matrices of `frame` that have these (3, count) sequence values."""
+    weights = np.eye(9)[:, ::4] if frame == "012" else _PROJECTIONS.T
+    return np.asarray(weights @ values).reshape(3, 3, -1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -165,6 +165,21 @@ class Network:
         rows = np.flatnonzero(series & (self.kind == Kind.TRANSFORMER))
         p, q = zone[self.ends[rows].T]
         return np.asarray(potentials(len(zone), p, q, self.equipment.clock[rows])[1][zone] % 12)
+
+    def with_base(self, kv: float | None = None, mva: float | None = None) -> Network:
+        """The same network, with these bases wherever it has none."""
+        for name, value in (("--kv", kv), ("--mva", mva)):
+            if value is not None and not 1e-6 < value < 1e9:
+                raise LegacyScError(f"{name} is {value:g}, but a base is a positive number")
+        if mva and self.base_mva not in (None, mva):
+            raise LegacyScError(f"the deck's base is {self.base_mva:g} MVA; leave --mva out")
+        if kv and not (mva or self.base_mva):
+            raise LegacyScError("the deck has no base power, so --kv needs --mva too")
+        if not (kv or mva):
+            return self
+        known = np.full(len(self.buses), np.nan) if self.base_kv is None else self.base_kv
+        base_kv = np.where(np.isnan(known), kv or np.nan, known)
+        return replace(self, base_mva=mva or self.base_mva, base_kv=base_kv)
 
     @cached_property
     def base_ka(self) -> Reals:

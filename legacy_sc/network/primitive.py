@@ -17,10 +17,9 @@ import numpy as np
 
 from ..arrays import Complexes, Flags, Integers, Reals, sum_by_row
 from ..errors import SingularError
+from .blocks import inverses
 from .graph import REFERENCE, groups, potentials
 
-# A matrix whose inverse magnifies round-off this much is taken as singular.
-SINGULAR_GROWTH = 1e12
 # An element this much smaller than the usual ones has a drop that is mostly round-off.
 TIE_RATIO = 1e5
 
@@ -54,25 +53,6 @@ class FloatingZones(NamedTuple):
     def anchors(self) -> Integers:
         """One node of each zone."""
         return np.flatnonzero(self.zone == np.arange(len(self.zone)))
-
-
-def inverses(matrices: Complexes) -> tuple[Complexes, Flags]:
-    """The inverse of each matrix, and which are singular; their inverse is given as zero."""
-    size = matrices.shape[-1]
-    with np.errstate(all="ignore"):
-        row_size = np.abs(matrices).max(axis=-1, keepdims=True)
-        row_size[row_size == 0] = 1
-        scaled = matrices / row_size
-        try:
-            inverse = np.linalg.inv(scaled)
-        except np.linalg.LinAlgError:
-            exactly_singular = np.linalg.slogdet(scaled)[0] == 0
-            scaled[exactly_singular] = np.eye(size)
-            inverse = np.linalg.inv(scaled)
-            inverse[exactly_singular] = np.inf
-        singular = ~(np.abs(inverse).max(axis=(-2, -1)) < SINGULAR_GROWTH)
-        inverse[singular] = 0
-        return inverse / row_size.swapaxes(-2, -1), singular
 
 
 class Primitive:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, largest
 from ..errors import LegacyScError
+from ..progress import counted
 from .faults import Legs
 from .frames import Frame
 from .model import Kind, Network
@@ -52,11 +55,23 @@ class FaultResult:
 
 @dataclass(frozen=True, eq=False)
 class BusMatrix:
-    """Z-BARRA, Z-EQ, Y-EQ or Z-EL: `blocks[i, j]` is the 3×3 block of `buses[i]`, `buses[j]`.
-
-    It is in the deck's own `frame`, which is None where the deck does not say.
-    """
+    """Z-BARRA, Z-EQ, Y-EQ or Z-EL, in the deck's `frame`, which is None where it does not say."""
 
     buses: tuple[str, ...]
-    blocks: Complexes = field(repr=False)
     frame: Frame | None
+    #: column(j) is (buses, 3, 3). It is worked out when asked for, so a large matrix can stream.
+    column: Callable[[int], Complexes] = field(repr=False)
+    _largest_on_diagonal: float = field(repr=False)
+
+    @cached_property
+    def blocks(self) -> Complexes:
+        """`blocks[i, j]` is the 3×3 block of `buses[i]` and `buses[j]`."""
+        count = len(self.buses)
+        blocks = np.empty((count, count, 3, 3), complex)
+        for j in counted(range(count), "columns of Z-bus", count):
+            blocks[:, j] = self.column(j)
+        return blocks
+
+    def _with_blocks(self, blocks: Complexes) -> BusMatrix:
+        size = largest(np.einsum("iijk->ijk", blocks))
+        return BusMatrix(self.buses, self.frame, lambda j: blocks[:, j], size)

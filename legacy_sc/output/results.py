@@ -9,21 +9,15 @@ import numpy as np
 
 from ..arrays import Complexes, Integers, Reals
 from ..network.model import Kind
-from ..network.results import FaultResult
-from ..programs.job import Details, Job, JobResult, Name
+from ..network.results import BusMatrix, FaultResult
+from ..programs.job import Details, JobResult, Name
 from ..progress import counted
-from .text import cell, json_document, pairs
+from .text import cell, job_head, json_document, number_cells, pairs
 
 CSV_HEAD = (
     "source,job,fault,fault_bus,type,quantity,bus,toward,circuit,kind,row,"
     "a_re,a_im,b_re,b_im,c_re,c_im,a,b,c,unit,a_in_unit,b_in_unit,c_in_unit,version\n"
 )
-
-
-def job_head(job: Job) -> dict[str, Any]:
-    """What says which job a result belongs to."""
-    place = job.place
-    return {"source": place.source, "card": place.card, "dialect": job.dialect, "title": job.title}
 
 
 class _Currents(NamedTuple):
@@ -98,6 +92,11 @@ def _fault_entry(result: JobResult, index: int, groups: dict[str, _Currents]) ->
     return entry | _detail_entries(result._fault_details(index))
 
 
+def _columns(matrix: BusMatrix) -> Iterator[Complexes]:
+    count = len(matrix.buses)
+    return map(matrix.column, counted(range(count), "writing columns", count))
+
+
 def _job_entry(result: JobResult) -> dict[str, Any]:
     groups, count = _current_groups(result), len(result.faults)
     faults = counted(range(count), "writing faults", count)
@@ -107,7 +106,7 @@ def _job_entry(result: JobResult) -> dict[str, Any]:
         "buses": result.network.buses,
         "faults": (_fault_entry(result, index, groups) for index in faults),
         "matrices": (
-            {"name": name, "frame": m.frame, "buses": m.buses, "blocks": map(pairs, m.blocks)}
+            {"name": name, "frame": m.frame, "buses": m.buses, "columns": map(pairs, _columns(m))}
             for name, m in result.matrices.items()
         ),
         **_detail_entries(result._job_details()),
@@ -128,13 +127,13 @@ def _rows(
     phasors = np.ascontiguousarray(phasors, complex).reshape(-1, 3)
     phasors = np.where(np.isfinite(phasors), phasors, complex(np.inf, np.inf))
     sizes = np.abs(phasors)
-    numbers = (np.hstack([phasors.view(float), sizes]) + 0.0).tolist()
+    numbers = number_cells(np.hstack([phasors.view(float), sizes]))
     in_unit = [",,,"] * len(names)
     if base is not None:
         for k in np.flatnonzero(base > 0).tolist():
             in_unit[k] = ",".join([unit, *map(repr, (sizes[k] * base[k]).tolist())])
     return "".join(
-        f"{prefix},{name},{','.join(map(repr, row)).replace('inf', '')},{actual},1\n"
+        f"{prefix},{name},{row},{actual},1\n"
         for name, row, actual in zip(names, numbers, in_unit, strict=True)
     )
 
@@ -154,8 +153,8 @@ def _job_rows(result: JobResult, number: int) -> Iterator[str]:
     for key, names, values in result._job_details():
         yield _rows(f"{job},,,,{key}", _cells(names), values)
     for name, matrix in result.matrices.items():
-        for first, blocks in zip(matrix.buses, matrix.blocks, strict=True):
-            cells = [f"{cell(first)},{cell(j)},,,{row}" for j in matrix.buses for row in (1, 2, 3)]
+        for j, blocks in zip(matrix.buses, _columns(matrix), strict=True):
+            cells = [f"{cell(i)},{cell(j)},,,{row}" for i in matrix.buses for row in (1, 2, 3)]
             yield _rows(f"{job},,,,{name}", cells, blocks)
 
 

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Reals
+from ..programs.job import Job
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?")
 _NEEDS_QUOTES = re.compile(r'[,";\r\n\t]|^ | $')
@@ -20,10 +21,28 @@ def pairs(phasors: Complexes) -> Any:
     parts = np.stack([phasors.real, phasors.imag], axis=-1) + 0.0
     if np.isfinite(parts).all():
         return parts.tolist()
-    boxed = np.empty(phasors.shape, object)
-    for at in np.ndindex(phasors.shape):
-        boxed[at] = parts[at].tolist() if np.isfinite(parts[at]).all() else None
-    return boxed.tolist()
+    boxed = np.fromiter(parts.reshape(-1, 2).tolist(), object, phasors.size)
+    boxed[~np.isfinite(phasors).ravel()] = None
+    return boxed.reshape(phasors.shape).tolist()
+
+
+def reals(values: Reals) -> Any:
+    """Nested lists, with None where a value is not finite."""
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+
+
+def job_head(job: Job) -> dict[str, Any]:
+    """What says which job a result belongs to."""
+    place = job.place
+    return {"source": place.source, "card": place.card, "dialect": job.dialect, "title": job.title}
+
+
+def number_cells(table: Reals) -> list[str]:
+    """Each row of a table as CSV cells at full precision; empty where a value is not finite."""
+    text = repr((table + 0.0).tolist()).replace(" ", "")
+    if not np.isfinite(table).all():
+        text = text.replace("nan", "").replace("-inf", "").replace("inf", "")
+    return text[2:-2].split("],[") if len(table) else []
 
 
 def json_pieces(value: Any) -> Iterator[str]:

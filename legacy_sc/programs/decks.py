@@ -43,7 +43,7 @@ def _start_of_1989(cards: Cards, run: range, dialect: str | None) -> int:
         return run.stop
     in_columns = cards.matrix[run.start : run.stop, :4] & 0xDF  # in capitals
     for card in (run.start + np.flatnonzero((in_columns == ord("I")).any(axis=1))).tolist():
-        if _START_1989.fullmatch(cards.lines[card]):
+        if _START_1989.fullmatch(cards.lines[card], 0, 72):
             return next(
                 (k for k in range(card - 1, run.start - 1, -1) if not cards.is_blank(k)), card
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -53,6 +54,7 @@ class Job(ABC):
     faults: Sequence[Fault]
     #: The job's first card.
     place: Place
+    options: Options
 
     @abstractmethod
     def _solve(self) -> JobResult: ...
@@ -62,6 +64,13 @@ class Job(ABC):
 
     def _limits_passed(self) -> list[str]:
         """What the original program could not have held."""
+        return []
+
+    def _solver(self) -> Solver:
+        return Solver(self.network, self.options.engine)
+
+    def _caveats(self, solver: Solver) -> list[Message]:
+        """What the user of any study of this network should know."""
         return []
 
     def _settle_couplings(self, problems: Problems, options: Options) -> None:
@@ -104,8 +113,14 @@ class Job(ABC):
 
     def solve(self) -> JobResult:
         """Does what the deck asks."""
-        try:
+        with self._errors_placed():
             return self._solve()
+
+    @contextmanager
+    def _errors_placed(self) -> Iterator[None]:
+        """Turns the errors of a calculation into ones that point at this job's cards."""
+        try:
+            yield
         except SingularError as error:
             raise self._singular(error) from None
         except DeckError:

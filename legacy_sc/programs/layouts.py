@@ -14,6 +14,7 @@ from .y1989.layout import LAYOUTS as LAYOUTS_1989
 FORMAT, VERSION = "legacy-sc-layout", 1
 
 _STANDARD = {layout.key: layout for layout in (*LAYOUTS_1978, *LAYOUTS_1989)}
+_OPTIONAL = ("NK", "LEVEL", "C1", "C2", "ND1", "J1", "J2", "LN", "LNPQ", "LNRS")
 _ENTRY = re.compile(r"([^:]+):([^=]+)=(.+)")
 _ITEM = r"(?:[1-9]?[0-9]?(?:[IA][1-9][0-9]?|[FED][1-9][0-9]?\.[0-9][0-9]?|X)|T[1-9][0-9]?)"
 _GROUP = rf"(?:{_ITEM}|[1-9]?[0-9]?\({_ITEM}(?:,{_ITEM})*\))"
@@ -21,7 +22,7 @@ _STATEMENT = re.compile(rf"\({_GROUP}(?:,{_GROUP})*\)")
 _HEAD = f"""\
 {FORMAT} {VERSION}
 # card: field names in the order of the FORMAT = (FORMAT)
-# Keep only the cards that you change. A real field that is left out reads as blank.
+# Keep only the cards that you change. A real or optional field that is left out reads as blank.
 """
 
 
@@ -42,16 +43,18 @@ def _layout_of(line: str) -> Layout:
     if key not in _STANDARD:
         raise ValueError(f"there is no card '{key}'")
     if len(statement) > 300 or not _STATEMENT.fullmatch(statement):
-        raise ValueError("the FORMAT can hold Iw, Fw.d, Ew.d, Aw, nX, Tn and one level of groups")
+        raise ValueError(
+            "the FORMAT can hold Iw, Fw.d, Ew.d, Aw, nX, Tn and groups, between ( and )"
+        )
     standard = _STANDARD[key]
-    layout = Layout(key, entry[2].upper().replace(",", " "), statement, standard.names)
+    layout = Layout(key, entry[2].upper().replace(",", " "), statement, standard)
     if strange := [n for n in layout.names if n not in standard.names or layout.names.count(n) > 1]:
         raise ValueError(f"unknown or repeated fields: {some(strange)}")
     if layout.slot_count != len(layout.names):
         raise ValueError(f"the FORMAT has {layout.slot_count} fields for {len(layout.names)} names")
     for name, slot in standard.fields.items():
         given = layout.fields.get(name)
-        if given.kind != slot.kind if given else slot.kind != "F":
+        if given.kind != slot.kind if given else slot.kind != "F" and name not in _OPTIONAL:
             raise ValueError(f"{name} must be there, in a format like {slot.descriptor}")
     position = 0
     for name, slot in sorted(layout.fields.items(), key=lambda item: item[1].start):

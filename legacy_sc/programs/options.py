@@ -12,7 +12,12 @@ from ..network.frames import Frame
 #: A path, "-" for standard input, or the content of a file.
 Source = str | os.PathLike[str] | bytes
 
-CHOICES = {"blanks": ("zero", "null"), "frame": ("abc", "012"), "dialect": ("1978", "1989")}
+CHOICES = {
+    "blanks": ("zero", "null"),
+    "frame": ("abc", "012"),
+    "dialect": ("1978", "1989"),
+    "engine": ("auto", "zb3pm", "sparse"),
+}
 
 
 class Options(NamedTuple):
@@ -25,6 +30,7 @@ class Options(NamedTuple):
     layout: Source | None = None
     phase_shift: bool = True
     mutuals: bool = True
+    engine: str = "auto"
 
     def checked(self) -> Options:
         for name, allowed in CHOICES.items():

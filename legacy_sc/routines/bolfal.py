@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Complexes, times
+from ..network.blocks import before_each, inverses
 from ..network.faults import OPEN, Legs
 from ..network.frames import Frame, T
-from ..network.primitive import inverses
 
 
 def conditions(legs: Legs, frame: Frame) -> tuple[Complexes, Complexes]:
@@ -35,7 +35,7 @@ def conditions(legs: Legs, frame: Frame) -> tuple[Complexes, Complexes]:
 
 def bolfal(s: Complexes, w: Complexes, z_pp: Complexes, prefault: Complexes) -> Complexes:
     """Solves (W + S Z_pp) I = S E, for (buses, 3, 3) blocks. I is NaN where there is no inverse."""
-    inverse, singular = inverses(w + s @ z_pp)
-    current = times(inverse, times(s, prefault))
+    inverse, singular = inverses(w + before_each(s, z_pp))
+    current = times(inverse, prefault @ s.T)
     current[singular] = np.nan
     return current

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Complexes, Reals, as_blocks, as_matrix
 from ..errors import SingularError
-from ..network.primitive import SINGULAR_GROWTH
+from ..network.blocks import SINGULAR_GROWTH
 
 
 def invert_pivot(block: Complexes, term_sizes: Reals) -> tuple[Complexes, float]:

@@ -24,8 +24,9 @@ import numpy as np
 
 from ..arrays import Complexes, Reals, as_blocks, diagonal_blocks
 from ..errors import SingularError
+from ..network.blocks import SINGULAR_GROWTH
 from ..network.graph import REFERENCE
-from ..network.primitive import SINGULAR_GROWTH, Primitive
+from ..network.primitive import Primitive
 from .invrt import invert_pivot, invrt
 
 # A link that would magnify round-off this much waits until the other elements are in.

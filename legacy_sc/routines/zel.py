@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Complexes, Flags, largest
-from ..network.primitive import inverses
+from ..network.blocks import inverses
 
 _SINGULAR_DETERMINANT = 1e-14
 

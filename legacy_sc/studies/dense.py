@@ -61,7 +61,7 @@ class DenseZBus:
         if network.bus_count > MOST_BUSES:
             raise LegacyScError(
                 f"ZB3PM holds the whole Z-bus, and takes at most {MOST_BUSES:,} buses, "
-                f"not {network.bus_count:,}"
+                f"not {network.bus_count:,}; use --engine sparse"
             )
         self._blocks = _build(network)
 

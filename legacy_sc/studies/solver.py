@@ -15,13 +15,17 @@ from ..network.graph import REFERENCE
 from ..network.model import Network
 from ..network.results import BusMatrix, FaultResult
 from ..network.zbus import ZBus
-from ..progress import counted
+from ..progress import stage
 from ..routines.bolfal import bolfal, conditions
 from ..routines.efalt import efalt
 from ..routines.ifalt import ifalt
 from ..routines.iline import iline
 from ..routines.yfalt import yfalt
 from .dense import DenseZBus
+
+#: Above this many buses the sparse engine is chosen.
+MOST_FOR_ZB3PM = 40
+LONG_WORK_BUSES = 20_000
 
 # A current this large, in p.u., is a division by round-off.
 _LARGEST_CURRENT = 1e10
@@ -50,7 +54,7 @@ def fault_currents(
         currents = bolfal(*_conditions(legs, frame), z_pp, prefault)
     else:
         currents = ifalt(y_fault, z_pp, prefault)
-    currents[np.abs(currents).max(axis=1) > _LARGEST_CURRENT] = np.nan
+    currents[np.flatnonzero(np.abs(currents) > _LARGEST_CURRENT) // 3] = np.nan
     return currents
 
 
@@ -61,11 +65,19 @@ class Solver:
     results are turned by its shift at the end.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, engine: str = "auto") -> None:
         self.network = network
         zones = network.floating_zones
         grounded = network.primitive.grounded_at(zones.anchors) if zones else network.primitive
-        self.zbus: ZBus = DenseZBus(grounded)
+        self.zbus: ZBus
+        if engine == "zb3pm" or (engine == "auto" and len(network.buses) <= MOST_FOR_ZB3PM):
+            self.zbus = DenseZBus(grounded)
+        else:
+            from ..sparse.engine import SparseZBus
+
+            if len(network.buses) > LONG_WORK_BUSES:
+                stage("factoring Y-bus")
+            self.zbus = SparseZBus(grounded, network.frame)
         self.floating: Flags = zones.zone >= 0 if zones else np.zeros(len(network.buses), bool)
 
     @cached_property
@@ -98,18 +110,19 @@ class Solver:
         """ILINE, checked by Kirchhoff's law at every bus."""
         primitive = self.network.primitive
         currents = iline(primitive, primitive.drops(voltages), injections)
-        mismatch = np.abs(primitive.outflow(currents) - injections).max(axis=1)
+        mismatch = np.abs(primitive.outflow(currents) - injections)
         if not mismatch.max() <= _KIRCHHOFF_TOLERANCE * max(largest(injections), 1e-3):
             cause = "the network is so nearly singular that its currents break Kirchhoff's law"
-            raise SingularError(cause, buses=[mismatch.argmax()])
+            raise SingularError(cause, buses=[int(mismatch.argmax()) // 3])
         return currents
 
     def matrix(self, rows: Sequence[int]) -> BusMatrix:
         """The part of Z-bus at these buses."""
-        blocks = np.empty((len(rows), len(rows), 3, 3), complex)
-        for k, row in enumerate(counted(rows, "columns of Z-bus", len(rows))):
-            blocks[:, k] = self.zbus.column(row)[rows]
-        return BusMatrix(tuple(self.network.buses[r] for r in rows), blocks, self.network.frame)
+        chosen, size = np.array(rows), largest(self.zbus.diagonal()[rows])
+        buses = tuple(self.network.buses[row] for row in rows)
+        return BusMatrix(
+            buses, self.network.frame, lambda j: self.zbus.column(rows[j])[chosen], size
+        )
 
     def sequence_impedances(self, bus: int, other: int) -> Complexes:
         """Z0, Z1 and Z2 between two buses. Inside a floating zone Z0 is infinite."""

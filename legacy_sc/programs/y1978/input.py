@@ -8,11 +8,12 @@ import numpy as np
 
 from ...arrays import Complexes, Integers, sum_by_row
 from ...errors import DeckError, Problems, some
+from ...network.blocks import inverses
 from ...network.faults import FAULT_TYPES
 from ...network.frames import Frame
 from ...network.graph import REFERENCE, walk
 from ...network.model import Kind, Network
-from ...network.primitive import Couplings, inverses
+from ...network.primitive import Couplings
 from ..job import Locate
 from ..options import Options
 from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data
@@ -31,7 +32,7 @@ def _distinct(values: Integers) -> Integers:
     return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
 
 
-def _check_elements(data: Data, locate: Locate, findings: Findings) -> None:
+def _check_elements(data: Data, locate: Locate, findings: Findings, misread: bool) -> None:
     p, q, line, _ = data.heads.T
     for row in np.flatnonzero(p == q).tolist():
         text = f"both ends of this element are bus {p[row]}"
@@ -41,6 +42,15 @@ def _check_elements(data: Data, locate: Locate, findings: Findings) -> None:
     for row in np.flatnonzero(is_shunt & ~is_ground.any(axis=1)).tolist():
         text = f"this shunt joins {p[row]} to {q[row]}, and neither is the reference"
         findings.warn(locate("element", row, "P-Q"), text, "It is used as punched.")
+    # No two phases or sequences can be coupled more tightly than each is to itself.
+    # A zero may be a field that was refused, and has its own message.
+    own, i, j = np.einsum("kii->ki", data.z), [0, 1, 2], [1, 2, 0]
+    crossed = np.abs(data.z[:, i, j] * data.z[:, j, i]) > 1.5 * np.abs(own[:, i] * own[:, j])
+    for row in np.flatnonzero(crossed.any(axis=1) & (own.all(axis=1) | (not misread)))[
+        :100
+    ].tolist():
+        text = "this matrix is larger off its diagonal than on it"
+        findings.warn(locate("element", row, "R1-X3"), text, "Look for rows out of order.")
     on_lines = set(data.heads[: data.line_count, :2].ravel().tolist()) | {0}
     for row in np.flatnonzero(is_shunt & (data.line_count > 0)).tolist():
         for bus in {int(p[row]), int(q[row])} - on_lines:
@@ -232,7 +242,9 @@ def _make_job(data: Data, locate: Locate, findings: Findings, options: Options) 
         Couplings(first, second, mutual * (sense[first] * sense[second])[:, None, None]),
         str(data.reference),
     )
-    return Job1978(data, locate, network, order, couplings, (charged, y_sums, charged_lines))
+    return Job1978(
+        data, locate, network, options, order, couplings, (charged, y_sums, charged_lines)
+    )
 
 
 def take_input(
@@ -240,7 +252,7 @@ def take_input(
 ) -> Job1978:
     """The job. With `misread`, some numbers were refused, and the rest is only checked."""
     findings = Findings(problems)
-    _check_elements(data, locate, findings)
+    _check_elements(data, locate, findings, misread)
     _check_bus_count(data, locate, findings)
     job = _make_job(data, locate, findings, options)
     if job and not findings.count and not misread:

@@ -112,11 +112,9 @@ def _index(entries: list[tuple[int, int]]) -> str:
 def matrix_pages(name: str, matrix: BusMatrix, singular: Flags | None = None) -> Iterator[str]:
     """A matrix column by column, and the index of its pages."""
     buses = [int(bus) for bus in matrix.buses]
-    blocks, noise = matrix.blocks, 0.0
+    noise = min(1e-10 * matrix._largest_on_diagonal, 1e-7)
     if name == "Z-EL" and singular is not None:
-        blocks = _with_opens_marked(blocks, singular)
-    else:
-        noise = min(1e-10 * largest(np.einsum("iijk->ijk", blocks)), 1e-7)
+        matrix, noise = matrix._with_blocks(_with_opens_marked(matrix.blocks, singular)), 0.0
     yield TOP_OF_PAGE + _NAME.write(name) if name in ("Y-EQ", "Z-EL") else NEW_PAGE
     page, count, entries = 1, 0, []
     for j, bus in enumerate(counted(buses, f"printing {name}", len(buses))):
@@ -126,7 +124,7 @@ def matrix_pages(name: str, matrix: BusMatrix, singular: Flags | None = None) ->
         entries.append((bus, page))
         pieces = [2 * EMPTY_LINE + _page_mark("", 94, bus, page)]
         count += 4
-        numbers = _parts(without_round_off(blocks[:, j], noise))
+        numbers = _parts(without_round_off(matrix.column(j), noise))
         rows = _BLOCK.write_many(np.column_stack([buses, numbers]))
         while len(rows):
             fitting = min(max(1, -(-(54 - count) // 4)), len(rows))

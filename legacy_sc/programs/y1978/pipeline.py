@@ -18,12 +18,13 @@ from ...routines.invrt import invrt
 from ...routines.zel import admittances_of, singular_in_1978, zel
 from ...studies.solver import Solver
 from ..job import Job, JobResult, Locate
+from ..options import Options
 from . import listing
 from .data import FAULT_PROGRAMS, TAPE_PROGRAMS, Data, FaultCard
 from .messages import records_of
 
-#: The side of the largest Z-bus or equivalent that is printed or saved.
-MOST_MATRIX_BUSES = 2_000
+#: The side of the largest Z-bus or equivalent that is printed, and that is inverted or saved.
+MOST_PRINTED_BUSES, MOST_HELD_BUSES = 2_000, 500
 
 
 def _legs(card: FaultCard) -> Legs:
@@ -43,13 +44,14 @@ class Job1978(Job):
         data: Data,
         locate: Locate,
         network: Network,
+        options: Options,
         building_order: list[int],
         punched_couplings: Couplings,
         summed_admittances: tuple[Integers, Complexes, Integers],
     ) -> None:
         self.data, self.locate, self.network = data, locate, network
         self.title, self.place = data.date, locate("index", 0, "")
-        self.building_order = building_order
+        self.options, self.building_order = options, building_order
         self.punched_couplings = punched_couplings
         self.charged_buses, self.summed_admittances, self._charged_lines = summed_admittances
 
@@ -93,20 +95,30 @@ class Job1978(Job):
         )
         return [f"{n:,} {what}, where 1978 held {most}" for n, most, what in counts if n > most]
 
+    def _caveats(self, solver: Solver) -> list[Message]:
+        if self.data.program not in TAPE_PROGRAMS:
+            return []
+        left_out = "shunts and line admittances" if self.data.reference else "line admittances"
+        text = f"the network of a tape job leaves out its {left_out}"
+        remedy = "To study the whole system, punch NREF 0 and IPROG 1 or 2."
+        return [Message("warning", self.locate("index", 0, "IPROG"), text, remedy)]
+
     def _singular(self, error: SingularError) -> DeckError:
         messages = [replace(message, number=10) for message in super()._singular(error).messages]
         return DeckError(messages, lambda: [records_of(10)])
 
     def _zbus_part(self, buses: Sequence[int]) -> BusMatrix:
         rows = [self.network.bus_row(bus) for bus in buses] or range(len(self.network.buses))
-        if len(rows) > MOST_MATRIX_BUSES:
+        is_held = self.data.with_inverse or self.data.program in TAPE_PROGRAMS
+        if len(rows) > (most := MOST_HELD_BUSES if is_held else MOST_PRINTED_BUSES):
             raise DeckError.at(
                 self.locate("index", 0, "NEQB-IPROG"),
                 f"a matrix of {len(rows):,} buses has {len(rows) ** 2:,} blocks; "
-                f"the limit is {MOST_MATRIX_BUSES:,} buses",
-                "Ask for an equivalent at the buses that you need, with NEQB.",
+                f"the limit is {most:,} buses",
+                "Ask for an equivalent at the buses that you need, with NEQB, or use "
+                "`legacy-sc sweep` for the diagonal and the fault levels at every bus.",
             )
-        return Solver(self.network).matrix(list(rows))
+        return self._solver().matrix(list(rows))
 
     def records_before_error(self, number: int) -> Iterator[str]:
         """What the original had printed when it met error 11 or 12."""
@@ -121,7 +133,7 @@ class Job1978(Job):
         data, result = self.data, Result1978(self)
         if data.program in FAULT_PROGRAMS:
             self._check_size(len(data.fault_cards) * len(data.fault_buses))
-            result.faults = self._apply_faults(Solver(self.network))
+            result.faults = self._apply_faults(self._solver())
         elif data.program in TAPE_PROGRAMS:
             from .tape import edit
 
@@ -145,8 +157,8 @@ class Result1978(JobResult):
             buses = [self.network.bus_row(z_eq.buses[k]) for k in error.buses]
             raise SingularError(cause, buses=buses) from None
         z_el = zel(y_eq)
-        self.matrices["Y-EQ"] = replace(z_eq, blocks=y_eq)
-        self.matrices["Z-EL"] = replace(z_eq, blocks=z_el)
+        self.matrices["Y-EQ"] = z_eq._with_blocks(y_eq)
+        self.matrices["Z-EL"] = z_eq._with_blocks(z_el)
         self._printed_open = singular_in_1978(admittances_of(y_eq))
         smallest = np.abs(np.einsum("ijkk->ijk", z_el)).min(axis=2)
         for i, j in np.argwhere(np.tril(self._printed_open & (smallest < listing.OPEN_FROM))):

@@ -31,6 +31,7 @@ from .structure import Plan, Shapes, check_structure
 _MOST = {"NB": MOST_BUSES, "NL": MOST_ELEMENTS, "NS": MOST_ELEMENTS, "NM": MOST_ELEMENTS}
 _MOST["NEQB"] = MOST_BUSES
 # Up to two columns after the flag: a type and flag moved right, or a number across the flag.
+_END_FLAG = re.compile(r" *[2-9]")
 _SHIFTED = re.compile(r"^ +. [01]$|[0-9.]...$|[0-9.].$")
 
 
@@ -135,7 +136,8 @@ def _read_fault_cards(reader: CardReader, start: int, stop: int) -> tuple[list[F
     faults: list[FaultCard] = []
     for card in range(start, stop):
         line = reader.cards.lines[card].ljust(flag.stop + 2)
-        if line[flag.start] in "23456789" and not _SHIFTED.search(line, 0, flag.stop + 2):
+        is_shifted = reader.layout(FAULT) is FAULT and _SHIFTED.search(line, 0, flag.stop + 2)
+        if _END_FLAG.fullmatch(line, flag.start, flag.stop) and not is_shifted:
             if not faults:
                 problems.warn(reader.cards.place(card), "no fault card comes before the end card")
             reader.history.append(((card,), reader.layout(FAULT)))

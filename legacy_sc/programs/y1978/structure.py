@@ -178,6 +178,10 @@ def _report_broken_group(reader: CardReader, shapes: Shapes, group: range, at_en
 
 def _explain(reader: CardReader, shapes: Shapes, plan: Plan, stop: int) -> None:
     problems, cards = reader.problems, reader.cards
+    if plan.start + 2 < stop and cards.is_blank(plan.start + 1):
+        text = "an element belongs on this blank card: the deck may be double spaced"
+        problems.error(cards.place(plan.start + 1, 0, 80), text, "Remove the extra blank lines.")
+        return
     groups = _groups(shapes, plan, stop)
     kinds = [_kind_of(shapes, group, group is groups[-1]) for group in groups]
     found = Counter(kinds)

@@ -44,8 +44,13 @@ class Checker:
             remedy = "Punch the base in kV, or clear OHM for per unit."
             self.error(section, (table["OHM"] > 0) & (table["VOLT"] == 0), "VOLT", text, remedy)
         if "V1" in table:
+            is_odd = (table["V1"] > 0) & (np.abs(table["V1"] - 1) > 0.5)
+            self.warn(section, is_odd, "V1", "V1 is far from 1", "It is taken in p.u., not in kV.")
             repeats = np.all([column[1:] == column[:-1] for column in table.values()], axis=0)
-            text, remedy = "this repeats the one before it", "Both are used. Is a card doubled?"
+            text, remedy = (
+                "this card repeats the one before it",
+                "Both are used. Is a card doubled?",
+            )
             self.warn(section, np.append(False, repeats), "", text, remedy)
 
     def _check_machines(self) -> None:
@@ -59,6 +64,10 @@ class Checker:
         text = "the stator resistance R2 must lie between 0 and the locked-rotor resistance R1"
         is_wrong = (motors["R2"] > motors["R1"]) | (motors["R2"] < 0)
         self.error("motors", is_wrong, "R1-R2", text, "R1 is the stator's plus the rotor's.")
+        text = "after so many time constants the model keeps drawing the motor's load current"
+        remedy = "It is used as the 1989 program did. Remove a motor that has died away."
+        is_spent = models.time_constants(motors, motors["R1"] - motors["R2"]) > 5
+        self.warn("motors", is_spent, "TIME", text, remedy)
 
     def _check_passives(self) -> None:
         table = self.data.passives
@@ -102,6 +111,10 @@ class Checker:
             self._check_block(section)
         self._check_machines()
         self._check_passives()
+        cards = [request.fields for request in self.data.requests]
+        unused = [card.get("TYPE") == "L-L" and bool(card["ZGR"] or card["ZGI"]) for card in cards]
+        text, remedy = "ZG is not used: this fault has no path to ground", "Clear it, or use L-L-G."
+        self.warn("requests", np.array(unused), "ZGR-ZGI", text, remedy)
         for name in ("FA", "LEVEL"):
-            values = np.array([request.fields.get(name, 0) for request in self.data.requests])
+            values = np.array([card.get(name, 0) for card in cards])
             self.error("requests", values < 0, name, f"{name} is negative", "Correct or clear it.")

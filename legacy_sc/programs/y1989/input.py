@@ -99,7 +99,11 @@ def _couplings(job: Job1989, problems: Problems) -> Couplings:
                 rows += same
                 sense *= 1 if network.buses[network.p[same[0]]] == start else -1
                 continue
-            why = "is no line" if len(same) == 1 else f"is on {len(same) or 'no'} passive card(s)"
+            why = (
+                "is no line"
+                if len(same) == 1
+                else "is on " + ("several cards" if same else "no card")
+            )
             problems.error(
                 job.locate("mutuals", card, f"{fields[0]}-{fields[2]}"),
                 f"the coupled line {start}-{end} with J {circuit} {why}",
@@ -218,5 +222,7 @@ def take_input(
         _check_clocks(job, problems)
     if misread or problems.error_count > errors_before:
         raise DeckError(problems.take())
+    if not options.phase_shift and (data.passives["ND1"] % 12).any():
+        problems.warn(place, "the clock numbers are taken as 0, as --no-phase-shift asks")
     job._settle_couplings(problems, options)
     return job

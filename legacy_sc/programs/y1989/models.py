@@ -56,7 +56,7 @@ def machines(data: Data) -> Shunts:
     return Shunts(z, punched_voltages(table) + z[:, 1] * _currents(table, data))
 
 
-def _time_constants(table: Table, resistance: Reals) -> Reals:
+def time_constants(table: Table, resistance: Reals) -> Reals:
     """t / T, with T = X1 / (ω R)."""
     reactance = np.where(table["X1"] > 0, table["X1"], np.inf)
     return np.clip(table["TIME"] / 1000 * OMEGA * resistance / reactance, 0, _MOST_TIME_CONSTANTS)
@@ -66,7 +66,7 @@ def motors(data: Data) -> Shunts:
     """Z1 = Z″ exp(t/Td), by the rotor's resistance R1 − R2; Z2 = Z″; no zero sequence."""
     table = data.motors
     z = impedances(table, data, "R1 X1") * [0, 1, 1]
-    z[:, 1] *= np.exp(_time_constants(table, table["R1"] - table["R2"]))
+    z[:, 1] *= np.exp(time_constants(table, table["R1"] - table["R2"]))
     return Shunts(z, punched_voltages(table) - z[:, 1] * _currents(table, data))
 
 
@@ -75,7 +75,7 @@ def dc_offsets(data: Data) -> Reals:
     table = data.motors
     z = impedances(table, data, "R1 X1")[:, 0]
     initial = np.abs(punched_voltages(table) / np.where(z == 0, np.inf, z) - _currents(table, data))
-    return np.asarray(2**0.5 * initial * (z != 0) * np.exp(-_time_constants(table, table["R2"])))
+    return np.asarray(2**0.5 * initial * (z != 0) * np.exp(-time_constants(table, table["R2"])))
 
 
 def loads(data: Data) -> Shunts:

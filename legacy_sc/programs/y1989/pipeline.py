@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Complexes, Integers
-from ...errors import Place, Problems
+from ...errors import Message, Place, Problems
 from ...network.faults import Fault, legs_of
 from ...network.frames import to_phases
 from ...network.graph import REFERENCE, distances
@@ -58,7 +58,8 @@ class Job1989(Job):
             row -= count
         return self.locate("passives", row, field)
 
-    def _check_prefault(self, voltages: Complexes, problems: Problems) -> None:
+    def _caveats(self, solver: Solver) -> list[Message]:
+        voltages, problems = solver.prefault[:, 1], Problems()
         punched = np.concatenate(
             [models.punched_voltages(self.data.table(s)) for s in SHUNT_SECTIONS]
         )
@@ -75,17 +76,16 @@ class Job1989(Job):
                 "The recomputed one is used. P, Q, V1 and A1 should come from one load flow, and "
                 "F must turn P and Q into per unit.",
             )
+        return problems.take()
 
     def _solve(self) -> JobResult:
-        solver, result, problems = Solver(self.network), Result1989(self), Problems()
-        result.prefault = solver.prefault[:, 1]
-        self._check_prefault(result.prefault, problems)
+        solver, result = self._solver(), Result1989(self)
+        result.prefault, result._warnings = solver.prefault[:, 1], self._caveats(solver)
         result.faults = self._apply_faults(solver)
         for request in self.data.requests:
             if request.option == "IMPBUS":
                 bus, other = map(self.network.bus_row, buses := buses_of(request))
                 result.bus_impedances[buses] = solver.sequence_impedances(bus, other)
-        result._warnings = problems.take()
         return result
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from ...errors import Place, some
 from ...fortran.layout import Layout
 from ...fortran.reader import CardReader
 from ..job import Locate
-from .data import FAULT_TYPES, Data, Request, Table
+from .data import Data, Request, Table
 from .layout import (
     BASE,
     BLOCKS,
@@ -32,6 +31,7 @@ from .layout import (
     WORDS,
 )
 
+_LIKE_BASE = re.compile(r" *([0-9]+\.[0-9 .]*|[0-9]{2,3}( +[0-9]+){2} *)")
 _NUMBER = re.compile(r"[0-9]\.|\.[0-9]|(?<![A-Z0-9])[0-9]{2}")
 
 
@@ -83,16 +83,21 @@ class CaseReader:
     def starts_block(self, card: int) -> bool:
         word = self.word(card)
         is_keyword = word == START_WORD or word in self.option_words
-        return is_keyword and not self.lines[card][self.word_slot.stop :].strip()
+        return is_keyword and not self.lines[card][self.word_slot.stop : 72].strip()
 
-    def _note_keywords(self, cards: Iterable[int]) -> None:
-        self.reader.history.append((list(cards), self.reader.layout(KEYWORD)))
+    def _note_keywords(self, cards: list[int]) -> None:
+        self.reader.history.append((cards, self.reader.layout(KEYWORD)))
+        for card in cards:
+            if self.is_end(card) and self.lines[card][self.word_slot.stop :].strip():
+                text = "this card ends its block, and the rest of it is not read"
+                remedy = "No bus can have the end word as its name."
+                self.problems.warn(self.reader.cards.place(card), text, remedy)
 
     def _flags(self, card: int, layout: Layout) -> list[bool]:
         """Whether each field is punched. Any text will do, even if it runs past the last field."""
         layout = self.reader.layout(layout)
         self.reader.history.append(((card,), layout))
-        slots = (layout.fields[name] for name in layout.standard_names)
+        slots = (layout.fields[name] for name in layout.standard.names)
         return [bool(self.lines[card][slot.start : slot.stop].strip()) for slot in slots]
 
     def _head_is_whole(self, start: int, stop: int) -> bool:
@@ -109,6 +114,13 @@ class CaseReader:
                     "A blank line is a card. After INICIO come the option words, two titles, the "
                     "base card, the print card and the reactance card, even if blank.",
                 )
+                return False
+        base = start + HEAD.index(BASE)
+        if self.reader.cards.is_blank(base):
+            for card in (k for k in (base - 1, base + 1) if _LIKE_BASE.fullmatch(self.lines[k])):
+                text = f"this looks like the base card, but that is card {base + 1}, which is blank"
+                remedy = "Put it in its place; or if it is not one, punch 100. on the base card."
+                self.problems.error(self.reader.cards.place(card), text, remedy)
                 return False
         return True
 
@@ -176,8 +188,7 @@ class CaseReader:
                 self.problems.error(
                     self.reader.place(card, FAULT, "TYPE"),
                     f"'{fields['TYPE']}' is an unknown fault type",
-                    f"The deck's first card defines {', '.join(self.fault_words) or 'none'}; "
-                    f"they stand for {', '.join(FAULT_TYPES)}.",
+                    f"The deck's first card defines {', '.join(self.fault_words) or 'none'}.",
                 )
                 return None
             fields["TYPE"] = self.fault_words[fields["TYPE"].upper()]
@@ -245,6 +256,11 @@ class CaseReader:
                 if reader.cards.is_blank(card)
                 else self._option_block(card, stop, requests)
             )
+        after_end = (k for k in range(card, stop) if self.word(k) not in (self.end_word, ""))
+        if (stray := next(after_end, None)) and self.word(stray) in self.option_words:
+            text = f"this end word ends the deck, yet an option follows on card {stray + 1}"
+            self.problems.error(reader.cards.place(card), text, "Remove one doubled end word.")
+            return None
         cards |= {"base": np.array([start + 4]), "requests": np.array(list(requests), int)}
         data = Data(
             (first, second),

@@ -1,0 +1,50 @@
+"""Fault levels at every bus: the currents, Z1, Z0 and X/R. The deck's own faults are not run."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ..api import sweep
+from ..network.faults import FAULT_TYPES
+from ..output.sweep import as_csv, as_json, as_table
+from ..studies.sweep import DEFAULT_TYPES
+from . import DONE, tell
+from .common import (
+    add_base_options,
+    add_deck,
+    add_fault_impedances,
+    add_format_option,
+    chosen_format,
+    emit,
+    inputs_of,
+    jobs_of,
+)
+
+EXAMPLES = """\
+  legacy-sc sweep study.deck
+  legacy-sc sweep study.deck --types all --kv 138 --mva 100 -o levels.csv
+  legacy-sc sweep study.deck --types ag --zf 0.05+0.01j
+"""
+
+_WRITERS = {"table": as_table, "json": as_json, "csv": as_csv}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_deck(parser)
+    parser.add_argument(
+        "--types",
+        default=",".join(DEFAULT_TYPES),
+        help=f"all, or some of {','.join(FAULT_TYPES)} (default: %(default)s)",
+    )
+    add_fault_impedances(parser)
+    add_base_options(parser)
+    add_format_option(parser, tuple(_WRITERS))
+
+
+def execute(arguments: Namespace) -> int:
+    options = {name: getattr(arguments, name) for name in ("types", "zf", "zg", "kv", "mva")}
+    swept = [(job, sweep(job, **options)) for job in jobs_of(arguments)]
+    tell(*(warning for _, result in swept for warning in result.warnings))
+    writer = _WRITERS[chosen_format(arguments, tuple(_WRITERS))]
+    emit(writer(swept), arguments.output, inputs_of(arguments))
+    return DONE

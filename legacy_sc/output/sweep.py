@@ -1,0 +1,111 @@
+"""Fault levels as a table, CSV and JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Reals
+from ..errors import printable
+from ..programs.job import Job
+from ..progress import counted
+from ..studies.sweep import Sweep
+from .text import cell, job_head, json_document, number_cells, pairs, reals
+
+Swept = Iterable[tuple[Job, Sweep]]
+
+_BUSES_AT_ONCE = 5_000
+_CSV_HEAD = "bus,type,ia,ib,ic,ig,ka,mva,r1,x1,r0,x0,x_over_r,kv,source,job,version\n"
+
+
+def _pieces(sweep: Sweep) -> Iterator[slice]:
+    starts = range(0, len(sweep.network.buses), _BUSES_AT_ONCE)
+    for start in counted(starts, "writing part", len(starts)):
+        yield slice(start, start + _BUSES_AT_ONCE)
+
+
+def _of_faults(sweep: Sweep) -> Reals:
+    """(buses, types, 6): |Ia|, |Ib|, |Ic|, |Ig|, kA and MVA."""
+    columns = np.abs(sweep.currents), np.abs(sweep.ground_currents), sweep.ka, sweep.mva
+    return np.dstack(columns).swapaxes(0, 1)
+
+
+def _of_buses(sweep: Sweep) -> Reals:
+    """(buses, 6): R1, X1, R0, X0, X/R and the base in kV."""
+    z0, z1, _ = sweep.impedances.T
+    kv = np.full(len(z0), np.nan) if sweep.network.base_kv is None else sweep.network.base_kv
+    x0 = np.where(np.isinf(z0), np.inf, z0.imag)
+    return np.column_stack([z1.real, z1.imag, z0.real, x0, sweep.x_over_r, kv])
+
+
+def as_csv(swept: Swept) -> Iterator[str]:
+    yield _CSV_HEAD
+    for number, (job, sweep) in enumerate(swept, 1):
+        tail = f"{cell(job.place.source)},{number},1\n"
+        of_faults, of_buses = _of_faults(sweep), _of_buses(sweep)
+        for rows in _pieces(sweep):
+            currents = iter(number_cells(of_faults[rows].reshape(-1, 6)))
+            buses = zip(
+                map(cell, sweep.network.buses[rows]), number_cells(of_buses[rows]), strict=True
+            )
+            yield "".join(
+                f"{bus},{name},{next(currents)},{impedances},{tail}"
+                for bus, impedances in buses
+                for name in sweep.types
+            )
+
+
+def _fault_entries(sweep: Sweep) -> Iterator[dict[str, Any]]:
+    ground, ka, mva, x_over_r = sweep.ground_currents, sweep.ka, sweep.mva, sweep.x_over_r
+    for rows in _pieces(sweep):
+        currents, grounds = pairs(sweep.currents[:, rows]), pairs(ground[:, rows])
+        in_ka, in_mva = reals(ka[:, rows]), reals(mva[:, rows])
+        impedances, ratios = pairs(sweep.impedances[rows]), reals(x_over_r[rows])
+        for k, bus in enumerate(sweep.network.buses[rows]):
+            for t, name in enumerate(sweep.types):
+                yield {
+                    "bus": bus,
+                    "type": name,
+                    "current": currents[t][k],
+                    "ground_current": grounds[t][k],
+                    "ka": in_ka[t][k],
+                    "mva": in_mva[t][k],
+                    **dict(zip(("z0", "z1", "z2"), impedances[k], strict=True)),
+                    "x_over_r": ratios[k],
+                }
+
+
+def as_json(swept: Swept) -> Iterator[str]:
+    def entry(job: Job, sweep: Sweep) -> dict[str, Any]:
+        zf, zg = pairs(np.array([sweep.zf, sweep.zg]))
+        bases = {"base_mva": sweep.network.base_mva, "zf": zf, "zg": zg}
+        return {**job_head(job), **bases, "faults": _fault_entries(sweep)}
+
+    return json_document("results", (entry(*pair) for pair in swept))
+
+
+def as_table(swept: Swept) -> Iterator[str]:
+    for number, (job, sweep) in enumerate(swept):
+        of_faults, of_buses = _of_faults(sweep), _of_buses(sweep)
+        of_buses[:, :4][np.abs(of_buses[:, :4]) < 5e-6] = 0  # no sign on round-off
+        known = [k for k in range(6) if k < 4 or not np.isnan(of_faults[:, :, k]).all()]
+        heads = [("Ia", "Ib", "Ic", "Ig", "kA", "MVA")[k] for k in known]
+        numbers = "".join(f" {{:10.{(4, 4, 4, 4, 3, 1)[k]}f}}" for k in known)
+        width = max(3, *map(len, sweep.network.buses))
+        through = f", through Zf = {sweep.zf:g}, Zg = {sweep.zg:g}" if sweep.zf or sweep.zg else ""
+        yield "\n" * bool(number) + printable(f"{job.title}: fault levels in p.u.{through}") + "\n"
+        columns = "".join(f" {head:>10}" for head in (*heads, "R1", "X1", "R0", "X0", "X/R"))
+        yield f"{'bus':{width}} type{columns}\n"
+        for rows in _pieces(sweep):
+            faults, buses = of_faults[rows][:, :, known].tolist(), of_buses[rows].tolist()
+            yield "".join(
+                f"{printable(bus):{width}} {name:4}"
+                + numbers.format(*currents).replace("nan", "  -")
+                + " {:10.5f} {:10.5f} {:10.5f} {:10.5f} {:10.1f}\n".format(*impedances)
+                for bus, at_bus, impedances in zip(
+                    sweep.network.buses[rows], faults, buses, strict=True
+                )
+                for name, currents in zip(sweep.types, at_bus, strict=True)
+            )

@@ -1,0 +1,89 @@
+"""The buses that are left after elimination, solved with full pivoting between them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Complexes, Integers
+from ..errors import LegacyScError
+from ..progress import counted
+from .algebra import Scalars
+
+_MOST_DENSE_UNKNOWNS = 3_000
+_MOST_ENTRIES = 30_000_000
+_COLUMNS_AT_ONCE = 64
+
+TOO_MESHED = (
+    "the network is so densely meshed that its factors pass the limit of "
+    f"{_MOST_ENTRIES:,} entries; look for elements between the wrong buses, or split it"
+)
+
+
+def check_size(entries: int) -> None:
+    if entries > _MOST_ENTRIES:
+        raise LegacyScError(TOO_MESHED)
+
+
+class DenseCore:
+    def __init__(
+        self, algebra: Scalars, count: int, rows: Integers, columns: Integers, values: Complexes
+    ) -> None:
+        self.algebra, self.rows, self.columns = algebra, rows, columns
+        dense = np.zeros((*values.shape[:-1], count, count), complex)
+        dense[..., rows, columns] = values
+        self.inverse = np.linalg.inv(algebra.as_matrices(dense))
+
+    def solve(self, vectors: Complexes) -> Complexes:
+        return self.algebra.apply(self.inverse, vectors)
+
+    def selected_inverse(self) -> Complexes:
+        """The inverse at the places of the given entries."""
+        return self.algebra.as_entries(self.inverse)[..., self.rows, self.columns]
+
+
+class SparseCore:
+    """For the rare network in which thousands of buses are all bad pivots: right, but slow."""
+
+    def __init__(
+        self, algebra: Scalars, count: int, rows: Integers, columns: Integers, values: Complexes
+    ) -> None:
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        self.count, self.is_scalar, self.shape = count, algebra.size == 1, values.shape
+        parts = np.arange(len(values))[:, None] * count
+        row_parts = parts if self.is_scalar else parts[:, None]
+        self.rows, self.columns = (
+            np.broadcast_to(at, values.shape).ravel() for at in (row_parts + rows, parts + columns)
+        )
+        self.size = len(values) * count
+        matrix = csc_array((values.ravel(), (self.rows, self.columns)), (self.size, self.size))
+        try:
+            self.factors = splu(matrix)
+        except RuntimeError:
+            raise np.linalg.LinAlgError from None
+
+    def solve(self, vectors: Complexes) -> Complexes:
+        by_column = vectors if self.is_scalar else vectors.swapaxes(0, 1)
+        solved = self.factors.solve(by_column.reshape(-1, self.size).T).T.reshape(by_column.shape)
+        return np.asarray(solved if self.is_scalar else solved.swapaxes(0, 1))
+
+    def selected_inverse(self) -> Complexes:
+        selected = np.empty(len(self.rows), complex)
+        starts = range(0, self.size, _COLUMNS_AT_ONCE)
+        for start in counted(starts, "columns of Z-bus", len(starts)):
+            solved = self.factors.solve(np.eye(self.size, _COLUMNS_AT_ONCE, -start, complex))
+            wanted = np.flatnonzero(self.columns // _COLUMNS_AT_ONCE == start // _COLUMNS_AT_ONCE)
+            selected[wanted] = solved[self.rows[wanted], self.columns[wanted] - start]
+        return selected.reshape(self.shape)
+
+
+def core_of(
+    algebra: Scalars, count: int, rows: Integers, columns: Integers, values: Complexes
+) -> DenseCore | SparseCore:
+    """Raises LinAlgError if the matrix is exactly singular."""
+    is_thin = len(rows) < 12 * count
+    if count * algebra.size > _MOST_DENSE_UNKNOWNS and is_thin:
+        return SparseCore(algebra, count, rows, columns, values)
+    check_size(count**2 * algebra.size**2 // 4)
+    return DenseCore(algebra, count, rows, columns, values)
