@@ -19,6 +19,7 @@ from .programs.decks import read_file
 from .programs.job import Job, JobResult
 from .programs.options import Options, Source
 from .studies.solver import Solver
+from .studies.threads import one_blas_thread
 
 if TYPE_CHECKING:
     from .studies.sweep import Sweep
@@ -99,7 +100,8 @@ def studying(
     engine, warnings = Options(**options).checked().engine, []
     if isinstance(subject, Network):
         try:
-            yield Solver(subject.with_base(kv, mva), engine), []
+            with one_blas_thread():
+                yield Solver(subject.with_base(kv, mva), engine), []
         except SingularError as error:
             raise LegacyScError(f"the network is singular; {describe(error, subject)}") from None
         return
@@ -108,7 +110,7 @@ def studying(
         if len(deck.jobs) > 1:
             raise LegacyScError(f"the deck has {len(deck.jobs)} jobs; pass one of read(deck).jobs")
         subject, warnings = deck.jobs[0], list(deck.warnings)
-    with subject._errors_placed():
+    with subject._errors_placed(), one_blas_thread():
         solver = Solver(
             subject.network.with_base(kv, mva), options.get("engine", subject.options.engine)
         )

@@ -91,6 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def process() -> int:
     """`main` for a process of its own, which need not look for garbage among its modules."""
+    # Threads that studies/threads.py would idle need not be started at all.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
     status = main()
     gc.freeze()

@@ -30,7 +30,7 @@ def before_each(matrix: Complexes, blocks: Complexes) -> Complexes:
 
 
 def plane_product(left: Complexes, right: Complexes) -> Complexes:
-    product = left[:, 0, None] * right[0]
+    product: Complexes = left[:, 0, None] * right[0]
     product += left[:, 1, None] * right[1]
     product += left[:, 2, None] * right[2]
     return product

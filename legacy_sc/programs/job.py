@@ -19,6 +19,7 @@ from ..network.primitive import NO_COUPLINGS
 from ..network.results import BusMatrix, FaultResult
 from ..progress import counted
 from ..studies.solver import Solver
+from ..studies.threads import one_blas_thread
 from .options import Options
 
 if TYPE_CHECKING:
@@ -113,7 +114,7 @@ class Job(ABC):
 
     def solve(self) -> JobResult:
         """Does what the deck asks."""
-        with self._errors_placed():
+        with self._errors_placed(), one_blas_thread():
             return self._solve()
 
     @contextmanager

@@ -33,7 +33,7 @@ _LARGEST_MULTIPLIER = 20.0
 _CANCELS = "its admittances cancel, or differ so much in size that no digit of Z-bus is left"
 
 # Nanoseconds: for any round, for each edge left in it, and for a dense inverse over its size cubed.
-_ROUND_COST, _EDGE_COST, _DENSE_COST = 150_000.0, 30.0, 0.25
+_ROUND_COST, _EDGE_COST, _DENSE_COST = 150_000.0, 30.0, 0.4
 
 
 class Entries(NamedTuple):
@@ -71,8 +71,9 @@ class Factors:
 
     def __init__(self, matrix: Entries) -> None:
         self.algebra, self.is_symmetric = matrix.algebra, matrix.is_symmetric
-        self.term_sizes, self.count = matrix.term_sizes, matrix.row_sums.shape[-1]
+        self.term_sizes, self.count = matrix.term_sizes, int(matrix.row_sums.shape[-1])
         self.rounds: list[_Round] = []
+        self._pairs = 0
         graph = self._assemble(matrix)
         with np.errstate(all="ignore"):
             barred = np.zeros(self.count, bool)
@@ -126,7 +127,11 @@ class Factors:
 
     def _next_round(self, graph: Graph, barred: Flags) -> Flags | None:
         """Which nodes are barred after one more round, or None if the rest is the core."""
-        chosen, degree = graph.independent_set(barred)
+        # Greedy rounds are few, which suits a small network; careful ones make less fill.
+        share = min(max(2000 / (self.count * self.algebra.size), 0.03), 0.6)
+        chosen, degree = graph.independent_set(barred, share)
+        if not self._is_worth_a_round(graph, degree[chosen]) and share < 0.3:
+            chosen, degree = graph.independent_set(barred, 0.3)
         if not self._is_worth_a_round(graph, degree[chosen]):
             return None
         star = graph.star(chosen)
@@ -139,7 +144,8 @@ class Factors:
             step, row = self._multipliers(graph, star)
         barred[star.neighbour] = False
         first, second, edges = graph.eliminate(chosen, star)
-        check_size(graph.edges_made)
+        self._pairs += len(first)
+        check_size(max(graph.edges_made, self._pairs // 4))
         if (needed := self._slot_count(graph.edges_made)) > self._work.shape[-1]:
             room = np.zeros((*self._work.shape[:-1], needed * 3 // 2), complex)
             room[..., : self._work.shape[-1]] = self._work
@@ -154,6 +160,7 @@ class Factors:
         right[..., : len(same)] = self._work.take(step.pivots[step.owner], -1)
         terms = self.algebra.product(step.lower.take(a[updated], -1), right)
         subtract_at(self._work, slots[updated], terms)
+        a, b, slots = (indexes.astype(np.int32) for indexes in (a, b, slots))  # the bulk of memory
         self.rounds.append(step._replace(a=a, b=b, slot_ab=slots))
         return barred[~chosen]
 

@@ -50,13 +50,13 @@ class Graph:
         self.edge = np.arange(len(low))
         self.edges_made = len(low)
 
-    def independent_set(self, barred: Flags) -> tuple[Flags, Integers]:
-        """Nodes of low degree, no two of them neighbours; and every node's degree."""
+    def independent_set(self, barred: Flags, share: float) -> tuple[Flags, Integers]:
+        """Nodes from the `share` of lowest degree, no two of them neighbours; and all degrees."""
         count, low, high = len(self.buses), self.low, self.high
         degree = np.bincount(low, minlength=count) + np.bincount(high, minlength=count)
         chosen = np.zeros(count, bool)
         tally = np.cumsum(np.bincount(degree[~barred], minlength=1))
-        free = ~barred & (degree <= max(3, int(np.searchsorted(tally, 0.6 * tally[-1]))))
+        free = ~barred & (degree <= max(3, int(np.searchsorted(tally, share * tally[-1]))))
         # Scattered ranks let a long chain give up many nodes at once, and not only its first.
         rank = (degree << 32) | (self.buses * _GOLDEN_HASH & 0xFFFFFFFF)
         for _ in range(2):
