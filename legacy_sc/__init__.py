@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .api import Deck, Run, fault, read, run, sweep
     from .errors import DeckError, LegacyScError, Message
+    from .migrate.convert import Conversion, convert, study
     from .network.faults import FAULT_TYPES
     from .network.frames import to_phases, to_sequences
     from .network.model import Network
@@ -29,6 +30,7 @@ _HOMES = {
     "api": "Deck Run fault read run sweep",
     "studies.sweep": "Sweep",
     "errors": "DeckError LegacyScError Message",
+    "migrate.convert": "Conversion convert study",
     "network.faults": "FAULT_TYPES",
     "network.frames": "to_phases to_sequences",
     "network.model": "Network",
@@ -47,6 +49,7 @@ __all__ = [
     "BusMatrix",
     "Check",
     "Comparison",
+    "Conversion",
     "Deck",
     "DeckError",
     "FaultResult",
@@ -60,12 +63,14 @@ __all__ = [
     "Tape",
     "Verification",
     "check",
+    "convert",
     "diff",
     "fault",
     "layout_file",
     "read",
     "read_tape",
     "run",
+    "study",
     "sweep",
     "to_phases",
     "to_sequences",

@@ -19,6 +19,7 @@ _COMMANDS = {
     "run": "run decks, and print their listings",
     "check": "report every problem in a deck",
     "diff": "compare two listings by their numbers",
+    "convert": "write a deck for OpenDSS, pandapower or power-grid-model, or as JSON or cards",
     "sweep": "fault levels at every bus",
     "layout": "print the card layouts, to edit for --layout",
     "verify": "run a folder of decks against their listings or printouts",

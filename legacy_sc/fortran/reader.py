@@ -19,8 +19,8 @@ FEWEST_FOR_BULK = 40
 
 _NUMERIC = re.compile(r"[0-9.+-]+")
 _STRAY_REAL = re.compile(r" *[+-]?[0-9]*\.[0-9]+ *")
-_BLANK = {"I": 0, "F": 0.0, "A": ""}
-_DTYPES = {"I": np.int64, "F": float, "A": object}
+BLANKS = {"I": 0, "F": 0.0, "A": ""}
+DTYPES = {"I": np.int64, "F": float, "A": object}
 
 
 class CardReader:
@@ -65,7 +65,7 @@ class CardReader:
         layout = self.layout(layout)
         self.history.append((indexes, layout))
         table = {
-            name: np.full(len(indexes), _BLANK[slot.kind], _DTYPES[slot.kind])
+            name: np.full(len(indexes), BLANKS[slot.kind], DTYPES[slot.kind])
             for name, slot in layout.standard.fields.items()
         }
         plain = np.zeros(len(indexes), bool)
@@ -133,7 +133,7 @@ class CardReader:
             ):
                 self._report_unread(index, layout, card, start, stop)
         values = layout.record_reader.read("".join(record))
-        return {name: _BLANK[slot.kind] for name, slot in layout.standard.fields.items()} | {
+        return {name: BLANKS[slot.kind] for name, slot in layout.standard.fields.items()} | {
             name: value.rstrip(" ") if isinstance(value, str) else value
             for name, value in zip(layout.names, values, strict=True)
         }

@@ -66,6 +66,8 @@ class Network:
     base_mva: float | None = None
     #: Each bus's base, between phases; NaN where it is not known.
     base_kv: Reals | None = None
+    #: Without `equipment`: no source stands behind the line admittances, as one did in 1978.
+    physical_charging: bool = False
 
     @cached_property
     def _rows(self) -> dict[str, int]:

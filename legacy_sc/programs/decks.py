@@ -17,6 +17,7 @@ from .job import Job
 from .options import Options, Source
 from .y1978 import stream as y1978
 
+_JSON = re.compile(r"\s*(\{|\[\s*[\]{\[])")
 _START_1989 = re.compile(r" *INICIO *", re.IGNORECASE)
 
 
@@ -57,11 +58,17 @@ def _start_of_1989(cards: Cards, run: range, dialect: str | None) -> int:
     return run.start if dialect == "1989" else run.stop
 
 
+def _is_study(text: str, options: Options) -> bool:
+    return options.dialect == "study" or (not options.dialect and bool(_JSON.match(text)))
+
+
 def _preview(source: str, options: Options, start: bytes) -> None:
     """Refuses a long file by its first counts, so that it never has to be held in memory."""
     problems = Problems()
     try:
         text = read_text(start, source, options.encoding, problems)
+        if _is_study(text, options):
+            return
         reader = _card_reader(text, source, options, problems)
     except DeckError:
         return  # the cut may have gone through a character
@@ -88,16 +95,12 @@ def _jobs_of_run(reader: CardReader, run: range, options: Options) -> Iterator[J
         run, follows_a_deck = range(end, run.stop), True
 
 
-def _add_card_jobs(reader: CardReader, options: Options, reading: Reading) -> None:
-    problems = reader.problems
-    runs = reader.cards.data_runs(problems)
-    if problems.error_count:
-        raise DeckError(problems.take())
-    reading.warnings.extend(problems.take())
+def _card_jobs(reader: CardReader, options: Options) -> Iterator[Job | DeckError]:
+    runs = reader.cards.data_runs(reader.problems)
+    if reader.problems.error_count:
+        raise DeckError(reader.problems.take())
     for run in runs:
-        for job in _jobs_of_run(reader, run, options):
-            reading.warnings.extend(problems.take())
-            reading.jobs.append(job)
+        yield from _jobs_of_run(reader, run, options)
 
 
 def read_file(deck: Source, options: Options) -> Reading:
@@ -107,10 +110,17 @@ def read_file(deck: Source, options: Options) -> Reading:
     try:
         preview = partial(_preview, source, options)
         text = read_text(load(deck, preview), source, options.encoding, problems)
-        reader = _card_reader(text, source, options, problems)
-        del text  # the cards hold it again, and it may be hundreds of megabytes
-        reading = reading._replace(reader=reader)
-        _add_card_jobs(reader, options, reading)
+        if _is_study(text, options):
+            from .study.reader import read_jobs
+
+            jobs = read_jobs(text, source, problems, options)
+        else:
+            reader = _card_reader(text, source, options, problems)
+            del text  # the cards hold it again, and it may be hundreds of megabytes
+            reading, jobs = reading._replace(reader=reader), _card_jobs(reader, options)
+        for job in jobs:
+            reading.warnings.extend(problems.take())
+            reading.jobs.append(job)
     except DeckError as error:
         reading.jobs.append(error)
     reading.warnings.extend(problems.take())

@@ -15,7 +15,7 @@ Source = str | os.PathLike[str] | bytes
 CHOICES = {
     "blanks": ("zero", "null"),
     "frame": ("abc", "012"),
-    "dialect": ("1978", "1989"),
+    "dialect": ("1978", "1989", "study"),
     "engine": ("auto", "zb3pm", "sparse"),
 }
 

@@ -12,7 +12,7 @@ from ..errors import SingularError
 from ..network.faults import OPEN, Fault, Legs
 from ..network.frames import Frame, to_phases, unit_source
 from ..network.graph import REFERENCE
-from ..network.model import Network
+from ..network.model import Kind, Network
 from ..network.results import BusMatrix, FaultResult
 from ..network.zbus import ZBus
 from ..progress import stage
@@ -88,23 +88,34 @@ class Solver:
         if network.equipment:
             rows = np.flatnonzero((network.equipment.emf != 0) & network.exists[:, 1])
             currents[rows, 1] = network.equipment.emf[rows] / network.z[rows, 1, 1]
+        elif network.physical_charging:  # each cancels the source behind its line admittance
+            rows = np.flatnonzero(network.kind == Kind.CHARGING)
+            currents[rows] = -network.primitive.admittances.own[rows] @ self._flat_voltage
         return currents
+
+    @cached_property
+    def _flat_voltage(self) -> Complexes:
+        """What every bus has before the Norton currents act."""
+        return unit_source(self.network.known_frame()) * (self.network.equipment is None)
 
     @cached_property
     def prefault(self) -> Complexes:
         """The bus voltages before any fault."""
         network = self.network
-        if network.equipment is None:
-            return np.tile(unit_source(network.known_frame()), (len(network.buses), 1))
-        return self.zbus.solve(-network.primitive.outflow(self._norton_currents))
+        if network.equipment is None and not network.physical_charging:
+            return np.tile(self._flat_voltage, (len(network.buses), 1))
+        return self._flat_voltage + self.zbus.solve(
+            -network.primitive.outflow(self._norton_currents)
+        )
 
     @cached_property
     def prefault_currents(self) -> Complexes:
         """The load flow in each row of the primitive network."""
         norton = self._norton_currents
-        if self.network.equipment is None:
+        if not norton.any():
             return norton
-        return norton + self.currents(self.prefault, -self.network.primitive.outflow(norton))
+        injections = -self.network.primitive.outflow(norton)
+        return norton + self.currents(self.prefault - self._flat_voltage, injections)
 
     def currents(self, voltages: Complexes, injections: Complexes) -> Complexes:
         """ILINE, checked by Kirchhoff's law at every bus."""

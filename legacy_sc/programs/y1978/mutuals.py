@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from ...arrays import Flags, Integers
+from ...arrays import Complexes, Flags, Integers
 from ...network.primitive import NO_COUPLINGS, Couplings
 from ..job import Locate
 from .data import Data
@@ -18,8 +18,14 @@ Key = tuple[int, int, int]
 _SWAP = np.array([0, 2, 1])
 
 
-def _key(p: int, q: int, line: int) -> Key:
+def name_key(p: int, q: int, line: int) -> Key:
     return min(p, q), max(p, q), line
+
+
+def mirror_of(z: Complexes, frame: str) -> Complexes:
+    """The way back of a reciprocal coupling, for (..., 3, 3) blocks."""
+    transposed = z.swapaxes(-2, -1)
+    return transposed if frame == "abc" else transposed[..., _SWAP, :][..., _SWAP]
 
 
 def _name(p: int, q: int, line: int) -> str:
@@ -31,10 +37,10 @@ def _pairs(data: Data, locate: Locate, findings: Findings) -> dict[tuple[int, in
     mu = data.heads[:, 3].tolist()
     elements = defaultdict(list)
     for row, (p, q, line) in enumerate(data.heads[:, :3].tolist()):
-        elements[_key(p, q, line)].append(row)
+        elements[name_key(p, q, line)].append(row)
     pairs: dict[tuple[int, int], int] = {}
     for group, head in enumerate(data.mutual_heads.tolist()):
-        both = [elements.get(_key(*named), []) for named in (head[:3], head[3:])]
+        both = [elements.get(name_key(*named), []) for named in (head[:3], head[3:])]
         if not any(mu[row] for same in both for row in same):
             text = "this mutual group is ignored, as in 1978: it names no element with an MU"
             findings.warn(locate("mutual", group, ""), text, "Punch their MU to couple them.")
@@ -97,8 +103,7 @@ def _check_entry(
 
 def _not_transposed(data: Data, couplings: Couplings, mirrors: Integers) -> Flags:
     z = couplings.z
-    in_phases = z[mirrors].swapaxes(1, 2)
-    in_sequences = in_phases[:, _SWAP][:, :, _SWAP]
+    in_phases, in_sequences = mirror_of(z[mirrors], "abc"), mirror_of(z[mirrors], "012")
     candidates = {0: (in_phases, in_sequences), 1: (in_phases,), 3: (in_phases,)}
     tolerance = 2e-6 + 1e-4 * np.abs(z).max(axis=(1, 2))
     differs = [

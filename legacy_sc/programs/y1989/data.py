@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...arrays import Array
+from ...fortran.formats import Slot
+from ...fortran.reader import BLANKS, DTYPES
+from .layout import BLOCKS, MACHINE_SECOND, REQUESTS
 
 #: A column for each field of a block's layout. A machine's second card is in its table too.
 Table = dict[str, Array]
@@ -18,6 +24,25 @@ class Request(NamedTuple):
 
     option: str
     fields: dict[str, Any]
+
+    @classmethod
+    def of(cls, option: str, given: Mapping[str, Any]) -> Request:
+        """With blanks for the fields not given."""
+        table = _table(REQUESTS[option].fields, [given])
+        return cls(option, {name: column.tolist()[0] for name, column in table.items()})
+
+
+def _table(fields: Mapping[str, Slot], cards: Sequence[Mapping[str, Any]]) -> Table:
+    return {
+        name: np.array([card.get(name, BLANKS[slot.kind]) for card in cards], DTYPES[slot.kind])
+        for name, slot in fields.items()
+    }
+
+
+def table_of(section: str, cards: Sequence[Mapping[str, Any]]) -> Table:
+    """A block from the fields of its cards, with blanks for those not given."""
+    second = MACHINE_SECOND.fields if section == "machines" else {}
+    return _table(BLOCKS[section].fields | second, cards)
 
 
 class Data(NamedTuple):

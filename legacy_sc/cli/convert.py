@@ -1,0 +1,60 @@
+"""Writes a deck as a study file, as cards of either format, or for a modern tool."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ..errors import LegacyScError, printable
+from ..migrate.convert import TARGETS, TOOLS, convert
+from . import DIFFERENT, DONE, tell
+from .common import add_base_options, add_deck, add_output_option, deck_options, emit, inputs_of
+
+EXAMPLES = """\
+  legacy-sc convert study.deck --to study -o study.json
+  legacy-sc convert study.deck --to opendss --kv 138 --mva 100 -o study.dss --check
+  legacy-sc convert study.deck --to pandapower --kv 138 --mva 100 --approximate -o net.json
+"""
+
+_MOST_ASSUMPTIONS_SHOWN = 300
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_deck(parser)
+    parser.add_argument("--to", choices=TARGETS, required=True)
+    add_output_option(parser)
+    add_base_options(parser)
+    parser.add_argument("--job", type=int, metavar="N", help="only this job of the deck, from 1")
+    parser.add_argument(
+        "--approximate",
+        action="store_true",
+        help="accept what the target cannot hold, and say how far the fault currents move",
+    )
+    parser.add_argument(
+        "--physical-charging",
+        action="store_true",
+        help="write 1978 line admittances as real capacitances, with no source behind them",
+    )
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="run the result in the target tool, and print its fault currents beside ours",
+    )
+
+
+def execute(arguments: Namespace) -> int:
+    if arguments.check and (arguments.to not in TOOLS or arguments.output in (None, "-")):
+        raise LegacyScError(f"--check needs -o, and one of the tools: {', '.join(TOOLS)}")
+    names = ("kv", "mva", "job", "approximate", "physical_charging")
+    choices = {name: getattr(arguments, name) for name in names}
+    result = convert(arguments.deck, arguments.to, **choices, **deck_options(arguments))
+    tell(*result.warnings, *result.losses)
+    notes = [f"assumed: {note}" for note in result.assumptions[:_MOST_ASSUMPTIONS_SHOWN]]
+    if (more := len(result.assumptions) - len(notes)) > 0:
+        notes.append(f"assumed: {more:,} more like these; the library gives them all")
+    tell(*map(printable, notes + [f"note: {result.movement}"] * (result.movement is not None)))
+    emit([result.text], arguments.output, inputs_of(arguments))
+    if not arguments.check:
+        return DONE
+    checked = result.check()
+    emit([f"{checked}\n"])
+    return DONE if checked.passed else DIFFERENT

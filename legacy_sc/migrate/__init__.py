@@ -1,0 +1,1 @@
+"""Writes a study for other tools, and for the other deck format."""

@@ -1,0 +1,50 @@
+"""What every exporter takes and gives.
+
+A tool's module has `export(model) -> Export`, and `fault_currents(export, faults)`, which runs the
+exported text in the real tool and gives `ToolCurrents`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..arrays import Complexes, Flags
+from ..network.faults import Fault
+from ..network.model import Network
+
+
+class Model(NamedTuple):
+    """For a tool, the network has a known frame, a base power and a base voltage at every bus."""
+
+    network: Network
+    faults: Sequence[Fault]
+    title: str
+
+
+class Loss(NamedTuple):
+    """Something that the target cannot hold. Any loss is refused unless the user approximates."""
+
+    #: The element's row in the network, or None for the job as a whole.
+    element: int | None
+    #: What cannot be held, and what is written in its place.
+    text: str
+
+
+class Export(NamedTuple):
+    text: str
+    #: What the text really holds, in our own model, with the same buses in the same order.
+    network: Network
+    assumptions: list[str]
+    losses: list[Loss]
+    #: Whatever the module's `fault_currents` needs besides, such as the buses' legal names.
+    context: Any = None
+
+
+class ToolCurrents(NamedTuple):
+    #: (faults, 3) into each fault, per unit, in phases, referred as ours are.
+    currents: Complexes
+    #: Which faults the tool can apply at all.
+    solved: Flags
+    #: If false, only the magnitudes mean anything.
+    has_angles: bool
