@@ -30,7 +30,9 @@ def test_a_balanced_deck_goes_to_1989_and_back_with_its_currents():
 def test_the_published_balanced_system_keeps_its_currents_in_1989():
     deck = DECKS / "balanced-faults.deck"
     conversion = legacy_sc.convert(deck, "1989")
-    np.testing.assert_allclose(currents(conversion.text.encode()), currents(deck), atol=1e-4)
+    assert "machine 1: RT is -0.004330127019, and is punched as -0.0043" in conversion.assumptions
+    # That rounding is the only large one: 3.0e-5 in an impedance of 0.1026.
+    np.testing.assert_allclose(currents(conversion.text.encode()), currents(deck), 3e-4, 1e-12)
 
 
 @pytest.mark.parametrize(

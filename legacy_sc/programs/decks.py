@@ -17,7 +17,7 @@ from .job import Job
 from .options import Options, Source
 from .y1978 import stream as y1978
 
-_JSON = re.compile(r"\s*(\{|\[\s*[\]{\[])")
+_JSON = re.compile(r'\s*(\{|\[\s*[\]{\[])|[\s\S]{0,2000}?"legacy-sc-study"')
 _START_1989 = re.compile(r" *INICIO *", re.IGNORECASE)
 
 

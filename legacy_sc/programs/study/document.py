@@ -137,9 +137,10 @@ class Document:
                     return self.error(problems, (*path, key), "is missing or unknown", remedy)
                 schema = choices[tags.index(value[key])]
             if wanted := _why_not(value, schema):
-                about = schema.get("description") or given.get("description") or wanted
+                about = given.get("description") or schema.get("description")
+                remedy = f"Correct it ({about})." if about else "Correct it."
                 shown = json.dumps(value, ensure_ascii=False)[:40]
-                self.error(problems, path, f"must be {wanted}, not {shown}", f"Write {about}.")
+                self.error(problems, path, f"must be {wanted}, not {shown}", remedy)
             elif isinstance(value, list):
                 for k, item in enumerate(value):
                     visit(item, schema["items"], (*path, k))
