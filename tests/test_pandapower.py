@@ -94,7 +94,7 @@ def test_physical_charging_is_passive_in_a_power_flow():
     export = agreed(model)
     assert [loss.element for loss in export.losses] == [None]
     net = loaded(export)
-    pandapower.runpp(net, numba=False)
+    pandapower.runpp(net, init="flat", numba=False)  # its DC start takes no pure resistance
     assert len(net.ext_grid) == 2
     assert net.res_bus.vm_pu[20] > 1.001
 
