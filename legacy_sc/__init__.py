@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from . import calc
     from .api import Deck, Run, fault, read, run, sweep
     from .errors import DeckError, LegacyScError, Message
     from .migrate.convert import Conversion, convert, study
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .programs.job import Job, JobResult
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
+    from .report.page import report
     from .studies.sweep import Sweep
     from .validate.compare import diff
     from .validate.comparison import Comparison
@@ -39,6 +41,7 @@ _HOMES = {
     "programs.job": "Job JobResult",
     "programs.layouts": "layout_file",
     "programs.y1978.tape": "Tape read_tape",
+    "report.page": "report",
     "validate.compare": "diff",
     "validate.comparison": "Comparison",
     "validate.verify": "Verification verify",
@@ -62,6 +65,7 @@ __all__ = [
     "Sweep",
     "Tape",
     "Verification",
+    "calc",
     "check",
     "convert",
     "diff",
@@ -69,6 +73,7 @@ __all__ = [
     "layout_file",
     "read",
     "read_tape",
+    "report",
     "run",
     "study",
     "sweep",
@@ -85,6 +90,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "calc":
+            return import_module(f"{__name__}.calc")
         for home, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"{__name__}.{home}"), name)
