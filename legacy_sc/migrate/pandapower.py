@@ -24,7 +24,7 @@ from . import sequence_tools as shared
 from .export import Export, Loss, Model, ToolCurrents
 from .sequence_tools import OPEN_PU, Row, Shunt
 
-_FORMAT_VERSION = "3.0.0"
+_FORMAT_VERSION = "3.3.0"
 _C_MAX = 1.1
 _FLAT = 1e-7
 # pandapower takes a vkr0_percent up to 1e-8 as not given, and uses vkr_percent instead.
