@@ -21,7 +21,11 @@ if TYPE_CHECKING:
     from .programs.job import Job, JobResult
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
+    from .protection import slide
     from .report.page import report
+    from .studies.protection.relay import Relay
+    from .studies.protection.slide import Slide
+    from .studies.protection.switching import Switching
     from .studies.sweep import Sweep
     from .validate.compare import diff
     from .validate.comparison import Comparison
@@ -30,6 +34,10 @@ if TYPE_CHECKING:
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
     "api": "Deck Run fault read run sweep",
+    "protection": "slide",
+    "studies.protection.relay": "Relay",
+    "studies.protection.slide": "Slide",
+    "studies.protection.switching": "Switching",
     "studies.sweep": "Sweep",
     "errors": "DeckError LegacyScError Message",
     "migrate.convert": "Conversion convert study",
@@ -61,8 +69,11 @@ __all__ = [
     "LegacyScError",
     "Message",
     "Network",
+    "Relay",
     "Run",
+    "Slide",
     "Sweep",
+    "Switching",
     "Tape",
     "Verification",
     "calc",
@@ -75,6 +86,7 @@ __all__ = [
     "read_tape",
     "report",
     "run",
+    "slide",
     "study",
     "sweep",
     "to_phases",

@@ -21,6 +21,7 @@ _COMMANDS = {
     "diff": "compare two listings by their numbers",
     "convert": "write a deck for OpenDSS, pandapower or power-grid-model, or as JSON or cards",
     "sweep": "fault levels at every bus",
+    "slide": "faults along a line, and what its relays measure",
     "calc": "line, transformer, generator and matrix calculations, to prepare a deck",
     "report": "one HTML page with diagrams, tables and the listing",
     "layout": "print the card layouts, to edit for --layout",

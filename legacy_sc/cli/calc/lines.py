@@ -1,0 +1,3 @@
+from .answer import Calculator
+
+CALCULATORS: list[Calculator] = []

@@ -1,0 +1,76 @@
+"""Quantities on the command line: a number and its unit, as a value in SI units."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+
+_LENGTHS = {
+    "m": 1,
+    "km": 1e3,
+    "cm": 1e-2,
+    "mm": 1e-3,
+    "ft": 0.3048,
+    "kft": 304.8,
+    "in": 0.0254,
+    "mi": 1609.344,
+}
+_PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
+_SYMBOLS = str.maketrans({"\u03a9": "ohm", "\u00b5": "u", "\u03bc": "u", "°": "deg", "·": "-"})
+_QUANTITY = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(\S*)\s*")
+
+
+def _prefixed(unit: str, prefixes: str) -> dict[str, float]:
+    return {prefix + unit: _PREFIXES[prefix] for prefix in ("", *prefixes)}
+
+
+def _per_length(units: dict[str, float]) -> dict[str, float]:
+    lengths = ("m", "km", "mi", "ft", "kft")
+    return {
+        f"{unit}/{per}": size / _LENGTHS[per] for unit, size in units.items() for per in lengths
+    }
+
+
+_KINDS: list[dict[str, float]] = [
+    _LENGTHS,
+    _prefixed("V", "k"),
+    _prefixed("A", "k"),
+    _prefixed("W", "kM"),
+    _prefixed("VA", "kM"),
+    _prefixed("var", "kM"),
+    _prefixed("ohm", "kmM"),
+    _prefixed("S", "mu"),
+    _prefixed("Hz", "k"),
+    _prefixed("Wb", "m"),
+    {"s": 1, "ms": 1e-3},
+    {"deg": math.pi / 180, "rad": 1},
+    {"ohm-m": 1, "ohm-cm": 1e-2},
+    {"pu": 1, "%": 1e-2},
+    _per_length(_prefixed("ohm", "")),
+    _per_length(_prefixed("H", "mu")),
+    _per_length(_prefixed("F", "unp")),
+]
+
+
+def _spelled_alike(typed: str, unit: str) -> bool:
+    """Case is free, but one who writes mW or Mm means milli or mega."""
+    is_deliberate = typed[:1] in "mM" and not (typed.islower() or typed.isupper())
+    return typed.lower() == unit.lower() and (typed[0] == unit[0] or not is_deliberate)
+
+
+def quantity(default_unit: str) -> Callable[[str], float]:
+    """An argument's type. A bare number is in `default_unit`, which its help must name."""
+    units = next(kind for kind in _KINDS if default_unit in kind)
+
+    def parse(text: str) -> float:
+        match = _QUANTITY.fullmatch(unicodedata.normalize("NFC", text).translate(_SYMBOLS))
+        unit = (match[2] or default_unit) if match else ""
+        alike = [unit] if unit in units else [u for u in units if _spelled_alike(unit, u)]
+        if not match or len(alike) != 1 or not math.isfinite(float(match[1]) * 1e9):
+            raise ArgumentTypeError(f"'{text}' is no number in {', '.join(units)}")
+        return float(match[1]) * units[alike[0]]
+
+    return parse

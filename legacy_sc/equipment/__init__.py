@@ -1,0 +1,1 @@
+"""From tower geometry and test sheets to impedances."""
