@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
     from .protection import slide
-    from .report.page import report
+    from .report.page import html_report
     from .studies.protection.relay import Relay
     from .studies.protection.slide import Slide
     from .studies.protection.switching import Switching
@@ -49,7 +49,7 @@ _HOMES = {
     "programs.job": "Job JobResult",
     "programs.layouts": "layout_file",
     "programs.y1978.tape": "Tape read_tape",
-    "report.page": "report",
+    "report.page": "html_report",
     "validate.compare": "diff",
     "validate.comparison": "Comparison",
     "validate.verify": "Verification verify",
@@ -81,10 +81,10 @@ __all__ = [
     "convert",
     "diff",
     "fault",
+    "html_report",
     "layout_file",
     "read",
     "read_tape",
-    "report",
     "run",
     "slide",
     "study",

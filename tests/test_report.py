@@ -55,11 +55,13 @@ def odd_deck():
 def pages():
     """Of every shipped deck, with its first fault drawn, and of two more."""
     made = {
-        deck.stem: legacy_sc.report(deck, faults=[1] if legacy_sc.read(deck).jobs[0].faults else [])
+        deck.stem: legacy_sc.html_report(
+            deck, faults=[1] if legacy_sc.read(deck).jobs[0].faults else []
+        )
         for deck in sorted(DECKS.glob("*.deck"))
     }
-    made["odd"] = legacy_sc.report(odd_deck(), faults="3")
-    made["300"] = legacy_sc.report(grids.deck_1978(grids.random_grid(300)))
+    made["odd"] = legacy_sc.html_report(odd_deck(), faults="3")
+    made["300"] = legacy_sc.html_report(grids.deck_1978(grids.random_grid(300)))
     return made
 
 
@@ -83,7 +85,7 @@ def test_the_diagram_has_the_numbers_of_ohms_law():
     )
     deck = as_deck(cards)
     assert [(f.bus, f.type) for f in legacy_sc.run(deck).jobs[0].faults] == [("2", "abcg")]
-    page = legacy_sc.report(deck, kv=200 / 3**0.5, mva=100).split(">Fault 1: abcg at bus 2")[1]
+    page = legacy_sc.html_report(deck, kv=200 / 3**0.5, mva=100).split(">Fault 1: abcg at bus 2")[1]
     assert dict(zip(labels(page, "bus"), labels(page, "volts"), strict=True)) == {
         "1": "0.667",
         "2": "0.000",
@@ -102,7 +104,7 @@ def test_a_transformer_has_each_side_in_its_own_amperes(pages):
 
 
 def test_the_published_current_and_the_comparison():
-    page = legacy_sc.report(PUBLISHED, SCAN, faults="none")
+    page = legacy_sc.html_report(PUBLISHED, SCAN, faults="none")
     assert "11.3738 ∠ -91.74°" in page  # 11.374/ -91.74 in 1978
     assert "class=passed" in page and page.count("<td class=w>scan-damage") == 11
 
@@ -125,7 +127,7 @@ def test_names_stay_text(pages):
 
 def test_what_is_left_out_is_said(pages):
     assert "need --frame" in pages["zbus-paged"] and "These are 14 of 196" in pages["zbus-paged"]
-    assert "Z1, p.u." in legacy_sc.report(DECKS / "balanced-zeq.deck", frame="abc")
+    assert "Z1, p.u." in legacy_sc.html_report(DECKS / "balanced-zeq.deck", frame="abc")
     assert "leaves out its shunts" in pages["tape-phases"]
     assert "Not drawn: 131 of the 132" in pages["largest-1978"]
     assert "Map of all 300 buses" in pages["300"]
@@ -137,7 +139,7 @@ def test_the_default_is_the_worst_fault_at_each_of_six_buses():
     sizes = {}
     for fault in legacy_sc.run(deck).jobs[0].faults:
         sizes.setdefault(fault.bus, {})[fault.type] = abs(fault.current).max()
-    drawn = re.findall(r">Fault \d+: (\w+) at bus (\d+)</h3>", legacy_sc.report(deck))
+    drawn = re.findall(r">Fault \d+: (\w+) at bus (\d+)</h3>", legacy_sc.html_report(deck))
     highest = sorted((max(of_bus.values()) for of_bus in sizes.values()), reverse=True)[:6]
     assert sorted((sizes[bus][kind] for kind, bus in drawn), reverse=True) == pytest.approx(highest)
 

@@ -16,7 +16,7 @@ from ..errors import DeckError, LegacyScError, Message, some
 from ..network.faults import FAULT_TYPES
 from ..network.model import Kind, Network
 from ..output.files import refuse_to_overwrite, write_whole
-from ..programs.job import Job
+from ..programs.job import Job, chosen_jobs
 from ..programs.options import Source
 from ..programs.study import writer
 from . import cards
@@ -89,11 +89,9 @@ def _module(tool: str) -> Any:
 
 
 def _chosen(jobs: Sequence[Job], number: int | None, to: str) -> Sequence[Job]:
-    if number is not None and not 1 <= number <= len(jobs):
-        raise LegacyScError(f"there is no job {number}; the deck has {len(jobs)}")
     if number is None and to in TOOLS and len(jobs) > 1:
         raise LegacyScError(f"the deck has {len(jobs)} jobs, and a file holds one; pass --job 1")
-    return jobs if number is None else jobs[number - 1 : number]
+    return chosen_jobs(jobs, number)
 
 
 def _for_tool(job: Job, tool: str) -> Export:
@@ -152,9 +150,11 @@ def _prepared(job: Job, to: str, kv: float | None, mva: float | None, physical: 
 
 def _assumptions(job: Job, exported: Export, to: str) -> list[str]:
     notes = list(exported.assumptions)
+    if job.network.overlaps and to != "study":
+        notes.append("where coupled lines overlap is left out; it changes no fault at a bus")
     if to not in ("study", job.dialect) and (job.network.kind == Kind.CHARGING).any():
         notes.append(
-            "line admittances are real capacitances, which raise the voltages before the fault"
+            "line admittances are real capacitances, with no source behind them"
             if job.network.physical_charging
             else "a source stands behind each line admittance, as in 1978; see --physical-charging"
         )

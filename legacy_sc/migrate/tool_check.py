@@ -56,7 +56,7 @@ class ToolCheck(NamedTuple):
         verdict = "agrees" if self.passed else "DOES NOT AGREE"
         left_out = f"; {self.left_out} more were not run" * bool(self.left_out)
         summary = (
-            f"{self.tool} {verdict} within {TOLERANCE:g} on {len(self.faults)} faults{left_out}"
+            f"{self.tool} {verdict} within {TOLERANCE:g} on {len(self.faults)} fault(s){left_out}"
         )
         return "\n".join([*lines, summary])
 

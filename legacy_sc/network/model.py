@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -68,6 +69,10 @@ class Network:
     base_kv: Reals | None = None
     #: Without `equipment`: no source stands behind the line admittances, as one did in 1978.
     physical_charging: bool = False
+    #: Without `equipment`: (elements, 3, 3), each one's share of the line admittance at either end.
+    half_admittances: Complexes | None = None
+    #: For coupled elements (a, b), the stretch of a that faces that of (b, a), as shares from p.
+    overlaps: Mapping[tuple[int, int], tuple[float, float]] = field(default_factory=dict)
 
     @cached_property
     def _rows(self) -> dict[str, int]:
@@ -86,6 +91,8 @@ class Network:
         if self.equipment and REFERENCE in (self.p[row], self.q[row]):
             bus = self.buses[max(self.p[row], self.q[row])]
             return f"{Kind(self.kind[row]).name.lower()} at {bus}"
+        if self.kind[row] == Kind.CHARGING:
+            return f"line admittance at {self.buses[self.q[row]]}"
         circuit = f" circuit {self.circuit[row]}" if self.circuit[row] else ""
         return f"{self.bus_name(self.p[row])}-{self.bus_name(self.q[row])}{circuit}"
 
@@ -101,6 +108,11 @@ class Network:
     def ends(self) -> Integers:
         """(elements, 2): p and q."""
         return np.stack([self.p, self.q], axis=1)
+
+    @cached_property
+    def terminal_buses(self) -> Integers:
+        """`ends`, with an element's own bus in place of the reference."""
+        return np.where(self.ends == REFERENCE, self.ends[:, ::-1], self.ends)
 
     @cached_property
     def exists(self) -> Flags:
@@ -182,6 +194,11 @@ class Network:
         known = np.full(len(self.buses), np.nan) if self.base_kv is None else self.base_kv
         base_kv = np.where(np.isnan(known), kv or np.nan, known)
         return replace(self, base_mva=mva or self.base_mva, base_kv=base_kv)
+
+    @cached_property
+    def base_ohms(self) -> Reals:
+        """The impedance of 1 p.u. at each bus; NaN where it is not known."""
+        return np.asarray((self.base_mva or np.nan) / (3 * self.base_ka**2))
 
     @cached_property
     def base_ka(self) -> Reals:

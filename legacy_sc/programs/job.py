@@ -130,6 +130,13 @@ class Job(ABC):
             raise DeckError.at(self.place, str(error), "") from None
 
 
+def chosen_jobs(jobs: Sequence[Job], number: int | None) -> Sequence[Job]:
+    """The job of this number, from 1; or all."""
+    if number is not None and not 1 <= number <= len(jobs):
+        raise LegacyScError(f"there is no job {number}; the deck has {len(jobs)}")
+    return jobs if number is None else jobs[number - 1 : number]
+
+
 class JobResult(ABC):
     """The results of one job."""
 
@@ -158,10 +165,12 @@ class JobResult(ABC):
         return ()
 
     def _names(self, terminals: tuple[Integers, Integers]) -> list[Name]:
-        network, (elements, ends) = self.network, terminals
-        buses, kinds = [*network.buses, network.reference], [kind.name.lower() for kind in Kind]
-        near, far = network.ends[elements, ends], network.ends[elements, 1 - ends]
-        table = np.stack([near, far, network.circuit[elements], network.kind[elements]], axis=1)
-        return [
-            (buses[a], buses[b], circuit, kinds[kind]) for a, b, circuit, kind in table.tolist()
-        ]
+        return terminal_names(self.network, terminals)
+
+
+def terminal_names(network: Network, terminals: tuple[Integers, Integers]) -> list[Name]:
+    elements, ends = terminals
+    buses, kinds = [*network.buses, network.reference], [kind.name.lower() for kind in Kind]
+    near, far = network.ends[elements, ends], network.ends[elements, 1 - ends]
+    table = np.stack([near, far, network.circuit[elements], network.kind[elements]], axis=1)
+    return [(buses[a], buses[b], circuit, kinds[kind]) for a, b, circuit, kind in table.tolist()]

@@ -240,7 +240,7 @@ def build(
     return Page(_document(name, _given(options | bases), parts), warnings, comparison)
 
 
-def report(
+def html_report(
     deck: Source,
     against: Source | None = None,
     *,

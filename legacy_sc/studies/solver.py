@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Complexes, Flags, largest, sum_by_row
+from ..arrays import Complexes, Flags, Integers, largest, sum_by_row
 from ..errors import SingularError
 from ..network.faults import OPEN, Fault, Legs
 from ..network.frames import Frame, to_phases, unit_source
@@ -58,6 +58,11 @@ def fault_currents(
     return currents
 
 
+def into_fault(legs: Legs, current: Complexes, frame: Frame) -> Complexes:
+    """In phases, with exactly nothing in a leg that is open."""
+    return np.where(np.isinf(legs[:3]), 0, to_phases(current, frame))
+
+
 class Solver:
     """A network with its Z-bus, ready for any number of faults.
 
@@ -90,11 +95,11 @@ class Solver:
             currents[rows, 1] = network.equipment.emf[rows] / network.z[rows, 1, 1]
         elif network.physical_charging:  # each cancels the source behind its line admittance
             rows = np.flatnonzero(network.kind == Kind.CHARGING)
-            currents[rows] = -network.primitive.admittances.own[rows] @ self._flat_voltage
+            currents[rows] = -network.primitive.admittances.own[rows] @ self.flat_voltage
         return currents
 
     @cached_property
-    def _flat_voltage(self) -> Complexes:
+    def flat_voltage(self) -> Complexes:
         """What every bus has before the Norton currents act."""
         return unit_source(self.network.known_frame()) * (self.network.equipment is None)
 
@@ -103,8 +108,8 @@ class Solver:
         """The bus voltages before any fault."""
         network = self.network
         if network.equipment is None and not network.physical_charging:
-            return np.tile(self._flat_voltage, (len(network.buses), 1))
-        return self._flat_voltage + self.zbus.solve(
+            return np.tile(self.flat_voltage, (len(network.buses), 1))
+        return self.flat_voltage + self.zbus.solve(
             -network.primitive.outflow(self._norton_currents)
         )
 
@@ -115,7 +120,7 @@ class Solver:
         if not norton.any():
             return norton
         injections = -self.network.primitive.outflow(norton)
-        return norton + self.currents(self.prefault - self._flat_voltage, injections)
+        return norton + self.currents(self.prefault - self.flat_voltage, injections)
 
     def currents(self, voltages: Complexes, injections: Complexes) -> Complexes:
         """ILINE, checked by Kirchhoff's law at every bus."""
@@ -155,24 +160,36 @@ class Solver:
         injections = np.zeros_like(change)
         injections[bus] = -current
         currents = self.prefault_currents + self.currents(change, injections)
-        return self.result(fault, current, self.prefault + change, currents)
+        in_fault = into_fault(fault.legs, current, frame)
+        voltages = self.centred(self.prefault + change)
+        if self.floating[bus]:
+            voltages[:, 0] += self.zone_rise(bus, fault.legs, in_fault, voltages[bus])
+        in_phases = (
+            self.in_phases(voltages, np.arange(len(voltages)), bus),
+            self.in_phases(self.at_terminals(currents), network.terminal_buses, bus),
+        )
+        return FaultResult(network, fault.bus, fault.type, fault.legs, in_fault, *in_phases)
 
-    def _place_floating_zones(self, fault: Fault, in_fault: Complexes, voltages: Complexes) -> None:
-        """A floating zone's V0 is zero on the whole, unless a fault ties it to ground."""
+    def centred(self, voltages: Complexes) -> Complexes:
+        """With each floating zone's V0 zero on the whole, as it is until a fault grounds it."""
         if not (zones := self.network.floating_zones):
-            return
+            return voltages
         zone, null, count = zones.zone, zones.null, len(voltages)
         weight = sum_by_row(zone, null.conj() * null, count)[zone] + (zone < 0)
-        voltages[:, 0] -= (
-            null * sum_by_row(zone, null.conj() * voltages[:, 0], count)[zone] / weight
-        )
-        bus = self.network.bus_row(fault.bus)
-        if zone[bus] >= 0 and fault.legs[3] != OPEN:
-            phase = int(np.isinf(fault.legs[:3]).argmin())
-            star_point = to_phases(voltages[bus])[phase] - fault.legs[phase] * in_fault[phase]
-            voltages[:, 0] -= star_point * null / null[bus] * (zone == zone[bus])
+        mean = sum_by_row(zone, null.conj() * voltages[:, 0], count)[zone] / weight
+        return np.asarray(voltages - np.outer(null * mean, [1, 0, 0]))
 
-    def _at_terminals(self, currents: Complexes) -> Complexes:
+    def zone_rise(
+        self, bus: int, legs: Legs, in_fault: Complexes, at_fault: Complexes
+    ) -> Complexes:
+        """(..., buses): the V0 that grounds the star point of a fault in a floating zone."""
+        zones, phase = self.network.floating_zones, int(np.isinf(legs[:3]).argmin())
+        assert zones
+        star_point = to_phases(at_fault)[..., phase] - legs[phase] * in_fault[..., phase]
+        in_zone = zones.null / zones.null[bus] * (zones.zone == zones.zone[bus])
+        return np.asarray(np.multiply.outer(-star_point * (legs[3] != OPEN), in_zone))
+
+    def at_terminals(self, currents: Complexes) -> Complexes:
         """From the currents in the primitive rows to those that leave each element's two buses."""
         network, count = self.network, len(self.network.z)
         if network.equipment is None:
@@ -183,18 +200,9 @@ class Solver:
         leaving[at_reference] = -leaving[:, ::-1][at_reference]
         return np.asarray(leaving)
 
-    def result(
-        self, fault: Fault, current: Complexes, voltages: Complexes, currents: Complexes
-    ) -> FaultResult:
-        """A solution in phases, referred to the side of the faulted bus."""
-        network, frame = self.network, self.network.known_frame()
-        in_fault = np.where(np.isinf(fault.legs[:3]), 0, to_phases(current, frame))
-        self._place_floating_zones(fault, in_fault, voltages)
-        leaving = self._at_terminals(currents)
-        if (shifts := network.clock_shifts).any():
-            steps = shifts - shifts[network.bus_row(fault.bus)]
-            turn = np.exp(1j * np.pi / 6 * steps[:, None] * [0, -1, 1])
-            ends = np.where(network.ends == REFERENCE, network.ends[:, ::-1], network.ends)
-            voltages, leaving = voltages * turn, leaving * turn[ends]
-        in_phases = to_phases(voltages, frame), to_phases(leaving, frame)
-        return FaultResult(network, fault.bus, fault.type, fault.legs, in_fault, *in_phases)
+    def in_phases(self, phasors: Complexes, buses: Integers, faulted_bus: int) -> Complexes:
+        """Phasors at these buses, turned by their clock shifts from the side of the fault."""
+        if (shifts := self.network.clock_shifts).any():
+            steps = shifts[buses] - shifts[faulted_bus]
+            phasors = phasors * np.exp(1j * np.pi / 6 * steps[..., None] * [0, -1, 1])
+        return to_phases(phasors, self.network.known_frame())

@@ -36,7 +36,7 @@ def _entry(keys: dict[str, list[str]], fields: Mapping[str, Any]) -> Entry:
 
 def _card(schema: Schema, entry: Entry) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for key, value in entry.items():
+    for key, value in ((key, value) for key, value in entry.items() if key != "overlap"):
         names = schema["properties"][key].get("x-fields", "").split()
         if isinstance(value, dict):
             value = [value.get(part, 0) for part in _LINE]

@@ -12,6 +12,7 @@ from ..y1978 import input as input1978
 from ..y1989 import input as input1989
 from . import job1978, job1989
 from .document import Document, Path
+from .overlaps import with_overlaps
 from .schema import FORMAT, JOB_1978, JOB_1989, SCHEMA, VERSION, Schema
 
 
@@ -67,6 +68,17 @@ def _job_1989(document: Document, index: int, problems: Problems, options: Optio
     return input1989.take_input(job1989.data_of(entry), locate, place, problems, options)
 
 
+def _place_overlaps(job: Job, document: Document, index: int, problems: Problems) -> None:
+    def refuse(row: int, text: str) -> None:
+        remedy = "Give each line's stretch as [start, stop], from 0 at its first bus to 1."
+        document.error(problems, ("jobs", index, "mutuals", row, "overlap"), text, remedy)
+        raise DeckError(problems.take())
+
+    job.network = with_overlaps(
+        job.network, document.value["jobs"][index].get("mutuals", []), refuse
+    )
+
+
 def _check_kind(document: Document, head: Any) -> None:
     if not isinstance(head, dict) or head.get("format") != FORMAT:
         remedy = f'A study has "format": "{FORMAT}"; `legacy-sc convert --to study` writes one.'
@@ -87,6 +99,8 @@ def read_jobs(
     for index, entry in enumerate(document.value["jobs"]):
         make = _job_1978 if entry["dialect"] == "1978" else _job_1989
         try:
-            yield make(document, index, problems, options)
+            job = make(document, index, problems, options)
+            _place_overlaps(job, document, index, problems)
+            yield job
         except DeckError as error:
             yield error

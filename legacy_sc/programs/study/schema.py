@@ -47,6 +47,13 @@ _NUMBER, _NAME, _CIRCUIT = _whole(-99_999, 999_999), _text(64), _whole(-99, 999)
 _POSITIVE = {"type": "number", "minimum": 1e-6, "maximum": 1e9}
 
 
+_SPAN = _list({"type": "number", "minimum": 0, "maximum": 1}, 2, 2)
+_OVERLAP = _about(
+    _object("line with", line=_SPAN, with_=_SPAN),
+    "the stretches that face each other, start to start, as shares of each line from its first bus",
+)
+
+
 def _line(bus: Schema, first: str = "", second: str = "", circuit: str = "") -> dict[str, Schema]:
     return {
         "from_": _about(bus, "the first bus", first),
@@ -83,6 +90,7 @@ JOB_1978 = _object(
             "line with z",
             line=_about(_object("from to", **_line(_NUMBER)), "an element or shunt", "P LNPQ"),
             with_=_about(_object("from to", **_line(_NUMBER)), "another", "R LNRS"),
+            overlap=_OVERLAP,
             z=_about(
                 _MATRIX, "drop in the first per current in the other; a lacking mirror is added"
             ),
@@ -161,6 +169,7 @@ BLOCKS_1989 = {
         with_=_about(_object("from to", **_line(_NAME)), "another; each pair once", "BUS3 BUS4 J2"),
         z1=_about(_COMPLEX, "mutual impedance", "RM1 XM1"),
         z0=_about(_COMPLEX, "mutual impedance", "RM0 XM0"),
+        overlap=_OVERLAP,
         **_UNITS,
     ),
 }

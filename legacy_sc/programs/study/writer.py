@@ -13,6 +13,7 @@ from ..job import Job
 from ..y1978.pipeline import Job1978
 from ..y1989.pipeline import Job1989
 from . import job1978, job1989
+from .overlaps import add_overlaps
 from .schema import FORMAT, VERSION
 
 
@@ -59,6 +60,9 @@ def text_of(entries: Iterable[Mapping[str, Any]]) -> str:
 
 def entry_of(job: Job) -> dict[str, Any]:
     if isinstance(job, Job1978):
-        return job1978.entry_of(job)
-    assert isinstance(job, Job1989)
-    return job1989.entry_of(job)
+        entry = job1978.entry_of(job)
+    else:
+        assert isinstance(job, Job1989)
+        entry = job1989.entry_of(job)
+    add_overlaps(job.network, entry.get("mutuals", []))
+    return entry

@@ -120,6 +120,12 @@ def _summed_admittances(
     return buses[order], sum_by_row(rows, y[lines], len(buses))[order], lines[first_seen[order]]
 
 
+def _halves_in_use(data: Data, row_count: int) -> Complexes:
+    halves = np.zeros((row_count, 3, 3), complex)
+    halves[: data.line_count] = data.half_admittances * (data.half_admittances[:, :1, :1] != 0)
+    return halves
+
+
 def _ordered(
     data: Data, ends: Integers, locate: Locate, findings: Findings
 ) -> tuple[Integers, Integers, list[int]] | None:
@@ -241,6 +247,7 @@ def _make_job(data: Data, locate: Locate, findings: Findings, options: Options) 
         frame,
         Couplings(first, second, mutual * (sense[first] * sense[second])[:, None, None]),
         str(data.reference),
+        half_admittances=_halves_in_use(data, len(ends)) if len(charging_z) else None,
     )
     return Job1978(
         data, locate, network, options, order, couplings, (charged, y_sums, charged_lines)

@@ -1,0 +1,1 @@
+"""Faults along a line, and the relays that see them."""

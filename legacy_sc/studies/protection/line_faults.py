@@ -1,0 +1,120 @@
+"""One line in one switching state, solved for a fault at any of its points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Complexes, Integers, Reals, as_matrix, times
+from ...errors import LegacyScError
+from ...network.faults import Legs
+from ...network.graph import REFERENCE
+from ..solver import Solver, fault_currents, into_fault
+from .corridor import Corridor, expanded
+from .switching import GONE, LineName, Switching, find_line, switched
+
+
+class Solution(NamedTuple):
+    """A row for each position, in the network's frame. Voltages are above the flat one of 1978."""
+
+    in_fault: Complexes
+    #: The points where currents are drawn: the fault, then three on each line with charging.
+    points: Reals
+    drawn: Complexes
+    injections: Complexes
+    bus_voltages: Complexes
+    #: Through each member of the corridor, at its end q.
+    through: Complexes
+    at_fault: Complexes
+
+
+class LineFaults:
+    """One line in one state, ready for any number of faults along it.
+
+    Charging stands where a deck split at the fault would have it: each line's halves Y move to
+    (x Y, Y, (1 − x) Y) at its start, its point x facing the fault, and its end.
+    """
+
+    def __init__(
+        self, solver: Solver, line: LineName, state: Switching, watched: Sequence[LineName] = ()
+    ) -> None:
+        self.deck, self.state = solver.network, state
+        self.line = find_line(self.deck, line)
+        if not self.deck.exists[self.line.row].all():
+            name = self.deck.element_name(self.line.row)
+            raise LegacyScError(f"{name} is open in a sequence, so it has no points; punch its Z0")
+        self.network, self.rows, self.bus_rows = switched(self.deck, self.line, state)
+        self.solver = solver if self.network is self.deck else Solver(self.network, "sparse")
+        lines = [self.line.row, *(find_line(self.deck, name).row for name in watched)]
+        # Relays stay on the coupled lines even when their coupling is ignored.
+        lines = [k for row in lines for k in self.deck.primitive.coupled_set(row)]
+        self.deck_rows = {int(self.rows[row]): row for row in lines if self.rows[row] != GONE}
+        self.corridor = corridor = Corridor(self.network, list(self.deck_rows))
+        relay_buses = np.append(self.bus_rows, REFERENCE)[self.deck.ends[lines]]
+        self.buses = np.array([b for b in {*corridor.ends.flat, *relay_buses.flat} if b >= 0], int)
+        self.near_bus = int(corridor.ends[0].max())  # any bus on the fault's side of the clocks
+        columns = np.stack([self.solver.zbus.column(bus) for bus in self.buses.tolist()], axis=1)
+        for j, k in np.ndindex(len(self.buses), 3 * bool(self.network.floating_zones)):
+            columns[:, j, :, k] = self.solver.centred(columns[:, j, :, k])
+        self.columns = columns
+        self.before = self.solver.prefault - self.solver.flat_voltage
+        self.charged = np.flatnonzero(
+            corridor.halves.any(axis=(1, 2)) & self.network.exists[corridor.members].all(axis=1)
+        )
+        self.point_lines = np.append(0, np.repeat(self.charged, 3))
+
+    def _starts(self, lines: Integers) -> Reals:
+        """Pᵀ: each point's bus p."""
+        return expanded(1.0 * (self.corridor.ends[lines, :1] == self.buses))
+
+    def _moved_charging(self, positions: Reals) -> tuple[Reals, Complexes]:
+        """The points, and the admittance that each gains."""
+        x = self.corridor.facing(positions)[:, self.charged]
+        points = np.stack([0 * x, x, 1 + 0 * x], axis=2).reshape(len(x), -1)
+        shares = np.stack([x - 1, 1 + 0 * x, -x], axis=2).reshape(len(x), -1)
+        gains = (
+            np.insert(shares, 0, 0, axis=1)[..., None, None]
+            * self.corridor.halves[self.point_lines]
+        )
+        return np.column_stack([positions, points]), gains
+
+    def solve(self, positions: Reals, legs: Legs) -> Solution:
+        corridor, lines, count = self.corridor, self.point_lines, len(positions)
+        frame, members = self.network.known_frame(), np.arange(len(corridor.members))
+        points, gains = self._moved_charging(positions)
+        whole, incidence = np.ones((count, len(members))), corridor.incidence(self.buses)
+        y_k = corridor.y @ corridor.kernel(members, whole, lines, points)
+        k_whole, starts = corridor.kernel(lines, points, members, whole), self._starts(lines)
+        to_buses = incidence.conj().T @ y_k - starts.T
+        from_buses = starts - k_whole @ (corridor.y @ incidence)
+        z_buses, before = as_matrix(self.columns[self.buses]), self.before[self.buses].ravel()
+        z = (
+            corridor.kernel(lines, points, lines, points)
+            - k_whole @ y_k
+            - from_buses @ z_buses @ to_buses
+        )
+        # Columns: the voltages before the fault, and their drop per current in it.
+        known = np.concatenate([(from_buses @ before)[..., None], z[:, :, :3]], axis=2)
+        if len(lines) > 1:
+            z_y = np.einsum("nrpi,npij->nrpj", z.reshape(count, -1, len(lines), 3), gains)
+            known = np.linalg.solve(np.eye(3 * len(lines)) + z_y.reshape(z.shape), known)
+        prefault, floating = (
+            known[:, :3, 0] + self.solver.flat_voltage,
+            self.solver.floating[[self.near_bus] * count],
+        )
+        current = fault_currents(legs, frame, known[:, :3, 1:], prefault, floating)
+        if np.isnan(current).any():
+            raise LegacyScError("nothing limits the fault current at a point of the line")
+        voltages = (known[:, :, 0] - times(known[:, :, 1:], current)).reshape(count, -1, 3)
+        drawn = times(gains, voltages)
+        drawn[:, 0] = current
+        injections = times(to_buses, drawn.reshape(count, -1))
+        at_buses = before + injections @ z_buses.T
+        through = at_buses @ (corridor.y @ incidence).T - times(y_k, drawn.reshape(count, -1))
+        injections, at_buses, through = (
+            a.reshape(count, -1, 3) for a in (injections, at_buses, through)
+        )
+        in_fault = into_fault(legs, current, frame)
+        return Solution(in_fault, points, drawn, injections, at_buses, through, voltages[:, 0])

@@ -1,0 +1,92 @@
+"""A fault that slides along a line, in one switching state."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Complexes, Reals
+from ...errors import LegacyScError, Message
+from ...network.faults import Legs, legs_of
+from ...network.model import Network
+from ...network.results import FaultResult
+from .line_faults import LineFaults
+from .readings import Readings
+from .relay import Relay
+from .switching import Switching
+
+MOST_POSITIONS = 10_001
+
+
+@dataclass(frozen=True, eq=False)
+class Slide:
+    """Faults along a line, in p.u. and in phases. Arrays have a row for each position."""
+
+    #: From, to and circuit.
+    line: tuple[str, str, int]
+    state: Switching
+    type: str
+    legs: Legs
+    #: Shares of the line from its first bus. 0 and 1 are on the line's side of the breakers.
+    positions: Reals = field(repr=False)
+    #: Into the fault.
+    currents: Complexes = field(repr=False)
+    _readings: Readings = field(repr=False)
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def network(self) -> Network:
+        """In the switching state: without what is out or dead, and with a bus for an open end."""
+        return self._readings.network
+
+    @cached_property
+    def relays(self) -> tuple[Relay, ...]:
+        """At the faulted line's first bus, at its second, and then on the other lines."""
+        readings = self._readings
+        first = readings.study.line.end
+        ends = [(k, end ^ first) for k in range(len(readings.corridor.members)) for end in (0, 1)]
+        return tuple(filter(None, (readings.relay(*end) for end in ends)))
+
+    def relay(self, bus: str | int, toward: str | int, circuit: int | None = None) -> Relay:
+        named = [r for r in self.relays if (r.bus, r.toward) == (str(bus), str(toward))]
+        named = [relay for relay in named if circuit in (None, relay.circuit)]
+        if len(named) != 1:
+            raise LegacyScError(f"{len(named)} relays of this slide are at {bus} toward {toward}")
+        return named[0]
+
+    def profile(self, points: Sequence[float] | Reals) -> Complexes:
+        """(positions, points, 3): the voltages at these shares of the faulted line."""
+        return self._readings.profile(np.clip(np.array(points, float).ravel(), 0, 1))
+
+    def fault(self, index: int) -> FaultResult:
+        """Every voltage and current of `network` at one position. `bus` is the line's first."""
+        index = range(len(self.positions))[index]
+        solved = self.currents[index], *self._readings.everywhere(index)
+        return FaultResult(self.network, self.line[0], self.type, self.legs, *solved)
+
+
+def slide(
+    study: LineFaults,
+    positions: Sequence[float] | Reals,
+    type: str = "ag",
+    zf: complex = 0,
+    zg: complex = 0,
+) -> Slide:
+    """Faults at these shares of the line, from the bus that was named first."""
+    at = np.array(positions, float).ravel()
+    if not 0 < len(at) <= MOST_POSITIONS:
+        raise LegacyScError(f"give from 1 to {MOST_POSITIONS:,} positions")
+    if len(outside := at[~((at >= 0) & (at <= 1))]):
+        raise LegacyScError(
+            f"position {outside[0]:g} is not on the line: 0 is its start, and 1 its end"
+        )
+    legs = legs_of(type, zf, zg)
+    solution = study.solve(1 - at if study.line.end else at, legs)
+    names = [study.deck.bus_name(study.deck.ends[end]) for end in (study.line, study.line.other)]
+    line = names[0], names[1], int(study.deck.circuit[study.line.row])
+    return Slide(
+        line, study.state, type, legs, at, solution.in_fault, Readings(study, solution, legs)
+    )
