@@ -98,7 +98,7 @@ def as_table(answer: Answer) -> str:
 
 def _plain(value: Any) -> Any:
     array = np.asarray(value)
-    convert = {"c": pairs, "f": reals}.get(array.dtype.kind, np.ndarray.tolist)
+    convert: Any = {"c": pairs, "f": reals}.get(array.dtype.kind, np.ndarray.tolist)
     return convert(array[None])[0]
 
 

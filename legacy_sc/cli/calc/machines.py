@@ -1,3 +1,5 @@
-from .answer import Calculator
+"""The calculators for transformers, generators and loads."""
 
-CALCULATORS: list[Calculator] = []
+from . import generators, loads, transformers
+
+CALCULATORS = [*transformers.CALCULATORS, *generators.CALCULATORS, *loads.CALCULATORS]
