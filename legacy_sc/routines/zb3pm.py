@@ -170,13 +170,21 @@ class _Builder:
             self.add_link(self.uncoupled(link, -resistor), SINGULAR_GROWTH)
 
 
-def zb3pm(network: Primitive, order: Iterable[int]) -> Built:
+def zb3pm(network: Primitive, order: Iterable[int], start: Complexes | None = None) -> Built:
     """Z-bus from the elements in `order`.
+
+    `start` is a Z-bus of the first buses, as one plain matrix, to go on from. The elements that
+    are not in `order` are then taken to be in it, which matters where new ones are coupled to them.
 
     An element that touches no bus yet is tried again after the others. So is one that would make
     the part built so far singular, for a part may resonate although the whole does not.
     """
     builder = _Builder(network)
+    if start is not None:
+        order = list(order)
+        builder.z[: len(start), : len(start)] = start
+        builder.reached.update(range(len(start) // network.size))
+        builder.added = ~np.isin(np.arange(len(network.z)), order)
     waiting = list(builder.add_all(order, _POSTPONE_GROWTH))
     if waiting:
         builder.add_damped(waiting)
