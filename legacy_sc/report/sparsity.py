@@ -24,7 +24,7 @@ def patterns(before: Matrix, ordering: Ordering) -> Figure:
         ("After", ordering.matrix, ordering.fill_after),
     )
     size = min(14, max(0.4, 170 / count))
-    with drawing(8, 4.6) as figure:
+    with drawing(8, 5) as figure:
         for axes, (title, matrix, fill) in zip(figure.subplots(1, 2), sides, strict=True):
             marks = (entries(matrix), "s", "entry"), (fill, "o", "fill-in")
             for (where, marker, label), colour in zip(marks, COLOURS, strict=False):
