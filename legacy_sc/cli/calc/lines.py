@@ -1,3 +1,9 @@
-from .answer import Calculator
+"""The commands for overhead lines."""
 
-CALCULATORS: list[Calculator] = []
+from . import line_constants, line_corridor, line_performance
+
+CALCULATORS = [
+    *line_corridor.CALCULATORS,
+    *line_constants.CALCULATORS,
+    *line_performance.CALCULATORS,
+]
