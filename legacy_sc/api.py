@@ -114,7 +114,7 @@ def studying(
         solver = Solver(
             subject.network.with_base(kv, mva), options.get("engine", subject.options.engine)
         )
-        yield solver, warnings + subject._caveats(solver)
+        yield solver, warnings + subject._base_warnings(kv, mva) + subject._caveats(solver)
 
 
 def fault(

@@ -79,6 +79,12 @@ def test_a_number_is_never_cut_silently():
         legacy_sc.convert(study.replace('"TOWN"', '"TOWN CENTRE"').encode(), "1989")
 
 
+def test_a_name_that_looks_like_job_control_is_refused_by_name():
+    study = legacy_sc.convert(DECKS / "1989-options.deck", "study").text
+    with pytest.raises(legacy_sc.DeckError, match="'//T' would be taken for job control"):
+        legacy_sc.convert(study.replace('"TOWN"', '"//T"').encode(), "1989")
+
+
 def test_a_bus_named_end_gets_another_end_word():
     deck = as_deck(
         [card.ljust(16).replace("TOWN    ", "END     ") for card in cards_of("1989-options")]

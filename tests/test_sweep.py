@@ -66,13 +66,20 @@ def test_an_unlimited_current_is_null_with_a_warning(cli, tmp_path):
         ("unbalanced-faults", ["--mva", "nan"], "a positive number"),
         ("unbalanced-faults", ["--zf", "0,5"], "decimal comma"),
         ("unbalanced-faults", ["--zf", "inf"], "finite"),
-        ("1989-options", ["--mva", "10"], "base is 100 MVA"),
     ],
 )
 def test_a_bad_request(cli, name, arguments, message):
     result = cli("sweep", DECKS / f"{name}.deck", *arguments)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+def test_the_decks_own_bases_are_kept_with_a_warning(cli):
+    deck = DECKS / "1989-options.deck"
+    result = cli("sweep", deck, "--mva", "10", "--kv", "1", "--zf", "-j0.0")
+    assert result.out == cli("sweep", deck).out
+    assert "--mva is not used" in result.err
+    assert "--kv is not used" in result.err
 
 
 def test_a_tape_job_says_what_its_network_lacks(cli):

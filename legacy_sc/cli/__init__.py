@@ -5,9 +5,11 @@ from __future__ import annotations
 import argparse
 import gc
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from .. import __version__, progress
 from ..errors import DeckError, LegacyScError, printable
@@ -24,6 +26,7 @@ _COMMANDS = {
     "slide": "faults along a line, and what its relays measure",
     "calc": "line, transformer, generator and matrix calculations, to prepare a deck",
     "report": "one HTML page with diagrams, tables and the listing",
+    "flow": "load flow of a 1989 deck or an IEEE Common Data Format file",
     "layout": "print the card layouts, to edit for --layout",
     "verify": "run a folder of decks against their listings or printouts",
 }
@@ -39,10 +42,17 @@ exit status: 0 done; 1 a comparison found a real difference; 2 bad input or usag
 """
 
 
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # argparse takes -5m and -j8 for options, and has no public way to say otherwise.
+        self._negative_number_matcher = re.compile(r"-(?:[jJ]\*?)?\.?[0-9]")
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command is loaded."""
     style = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="legacy-sc",
         description="Runs the short-circuit card decks of the 1970s and 80s unchanged.",
         epilog=_EXAMPLES,

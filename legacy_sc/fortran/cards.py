@@ -15,7 +15,7 @@ from .media import split_records
 
 TAB_STOP = 8
 
-_JOB_CONTROL = re.compile(r"//|/\*|/&|\* \$\$")
+JOB_CONTROL = re.compile(r"//|/\*|/&|\* \$\$")
 _SEQUENCE_NUMBER = re.compile(r" *([^ ]*?[^ 0-9.+-])? *([0-9]{1,12}) *")
 
 
@@ -61,7 +61,7 @@ class Cards:
     def data_runs(self, problems: Problems) -> list[range]:
         """The runs of cards between job-control cards, each ending on a card that is not blank."""
         maybe = np.flatnonzero((self.matrix[:, 0] == ord("/")) | (self.matrix[:, 0] == ord("*")))
-        control = [k for k in maybe.tolist() if _JOB_CONTROL.match(self.lines[k])]
+        control = [k for k in maybe.tolist() if JOB_CONTROL.match(self.lines[k])]
         if control:
             problems.warn(self.place(control[0]), f"job control skipped: {len(control)} card(s)")
         runs = (range(a + 1, b) for a, b in pairwise([-1, *control, len(self.lines)]))
@@ -97,7 +97,7 @@ def _cut_to_width(cards: Cards, problems: Problems) -> None:
     wide = [k for k, line in enumerate(lines) if len(line) > CARD_WIDTH]
     spilling = [k for k in wide if lines[k][CARD_WIDTH:].strip(" ")]
     tails = [lines[k][CARD_WIDTH:] for k in spilling]
-    punched = sum(1 for line in lines if line.strip(" ") and not _JOB_CONTROL.match(line))
+    punched = sum(1 for line in lines if line.strip(" ") and not JOB_CONTROL.match(line))
     if len(spilling) >= 0.8 * punched and _run_as_a_sequence(tails):
         first = cards.place(spilling[0], CARD_WIDTH)
         problems.warn(first, "sequence numbers past column 80 are skipped")
@@ -114,7 +114,7 @@ def _cut_to_width(cards: Cards, problems: Problems) -> None:
 
 def _refuse_numbers_in_the_last_field(cards: Cards, problems: Problems) -> None:
     """Many sites numbered cards in columns 73-80, which the decks we read use for data."""
-    tails = [line[72:] for line in cards.lines[:200] if not _JOB_CONTROL.match(line)]
+    tails = [line[72:] for line in cards.lines[:200] if not JOB_CONTROL.match(line)]
     tails = [tail for tail in tails if tail.strip(" ")]
     if len(tails) >= 0.5 * min(len(cards.lines), 200) and _run_as_a_sequence(tails):
         first = next(k for k, line in enumerate(cards.lines) if line[72:] == tails[0])

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..errors import LegacyScError
+from .cards import JOB_CONTROL
 from .formats import Slot
 from .layout import CARD_WIDTH, Layout
 
@@ -89,6 +90,11 @@ class Punch:
                     "columns; shorten it, or keep the study as a study file"
                 )
             card = card.ljust(slot.start) + (text if slot.kind == "A" else text.rjust(slot.width))
+        if JOB_CONTROL.match(card):
+            raise LegacyScError(
+                f"{owner or layout.key}: a card that starts with '{card[:8].strip()}' would be "
+                "taken for job control; change that name, or keep the study as a study file"
+            )
         self.cards.append(card[:CARD_WIDTH].rstrip(" "))
 
     def text(self) -> str:

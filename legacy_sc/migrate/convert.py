@@ -138,8 +138,8 @@ def _loss_messages(job: Job, exported: Export, to: str, approximate: bool) -> li
 
 def _prepared(job: Job, to: str, kv: float | None, mva: float | None, physical: bool) -> Job:
     job = copy.copy(job)
-    if job.dialect == "1989" and to not in TOOLS and kv:
-        raise LegacyScError("a 1989 deck keeps its base voltages on its cards; leave --kv out")
+    if job.dialect == "1989" and to not in TOOLS and kv and np.isnan(job.network.base_ka).any():
+        raise LegacyScError("a 1989 job keeps its base voltages as VOLT; add those, not --kv")
     job.network = job.network.with_base(kv, mva)
     if physical and (job.network.kind == Kind.CHARGING).any():
         if to in ("study", "1978"):
@@ -189,6 +189,7 @@ def convert(
             prepared = _prepared(original, to, kv, mva, physical_charging)
             exported = _export(prepared, to)
             parts.append((prepared, exported))
+            caveats += original._base_warnings(kv, mva)
             losses += _loss_messages(prepared, exported, to, approximate)
             if to not in ("study", original.dialect):
                 caveats += original._caveats(original._solver())

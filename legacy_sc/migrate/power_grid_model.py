@@ -234,11 +234,14 @@ class _Dataset:
 
 
 def _assumptions(dataset: _Dataset, faults: int, written: int) -> list[str]:
+    least_ohms = shared.short_of(dataset.network) * dataset.network.base_ohms.max()
     notes = [
         'calculate_short_circuit(short_circuit_voltage_scaling="minimum") gives the currents, '
         "with c = 1; the default has c = 1.1",
         *shared.shared_assumptions(dataset.network),
         f"a bolted fault or a tie is {shared.short_of(dataset.network):.1g} p.u., not zero",
+        f"give your own bolted faults an r_f of about {least_ohms:.1g} ohm: with 0 or none, the "
+        "tool's ground-fault currents at a source's bus are wrong, by 15 % and more",
     ]
     if dataset.kv.min() <= 1:
         notes.append("up to 1 kV c is 0.95; the sources there are written to make up for it")

@@ -185,15 +185,27 @@ class Network:
         for name, value in (("--kv", kv), ("--mva", mva)):
             if value is not None and not 1e-6 < value < 1e9:
                 raise LegacyScError(f"{name} is {value:g}, but a base is a positive number")
-        if mva and self.base_mva not in (None, mva):
-            raise LegacyScError(f"the deck's base is {self.base_mva:g} MVA; leave --mva out")
         if kv and not (mva or self.base_mva):
             raise LegacyScError("the deck has no base power, so --kv needs --mva too")
         if not (kv or mva):
             return self
         known = np.full(len(self.buses), np.nan) if self.base_kv is None else self.base_kv
         base_kv = np.where(np.isnan(known), kv or np.nan, known)
-        return replace(self, base_mva=mva or self.base_mva, base_kv=base_kv)
+        return replace(self, base_mva=self.base_mva or mva, base_kv=base_kv)
+
+    def unused_bases(self, kv: float | None, mva: float | None) -> list[str]:
+        """Why `with_base` ignores what it does."""
+        notes = []
+        if mva and self.base_mva not in (None, mva):
+            notes.append(f"--mva is not used: the deck's base is {self.base_mva:g} MVA")
+        if (
+            kv
+            and self.base_kv is not None
+            and (self.base_kv > 0).all()
+            and (self.base_kv != kv).any()
+        ):
+            notes.append("--kv is not used: the deck gives every bus its base voltage")
+        return notes
 
     @cached_property
     def base_ohms(self) -> Reals:

@@ -95,7 +95,11 @@ def as_table(swept: Swept) -> Iterator[str]:
         numbers = "".join(f" {{:10.{(4, 4, 4, 4, 3, 1)[k]}f}}" for k in known)
         width = max(3, *map(len, sweep.network.buses))
         through = f", through Zf = {sweep.zf:g}, Zg = {sweep.zg:g}" if sweep.zf or sweep.zg else ""
-        yield "\n" * bool(number) + printable(f"{job.title}: fault levels in p.u.{through}") + "\n"
+        yield (
+            "\n" * bool(number)
+            + printable(f"{job.title or job.place.source}: fault levels in p.u.{through}")
+            + "\n"
+        )
         columns = "".join(f" {head:>10}" for head in (*heads, "R1", "X1", "R0", "X0", "X/R"))
         yield f"{'bus':{width}} type{columns}\n"
         for rows in _pieces(sweep):

@@ -74,6 +74,10 @@ class Job(ABC):
         """What the user of any study of this network should know."""
         return []
 
+    def _base_warnings(self, kv: float | None, mva: float | None) -> list[Message]:
+        place = Place(self.place.source)
+        return [Message("warning", place, text) for text in self.network.unused_bases(kv, mva)]
+
     def _settle_couplings(self, problems: Problems, options: Options) -> None:
         network = self.network
         if not options.mutuals and len(network.couplings.z):

@@ -17,7 +17,6 @@ EXAMPLES = """\
 """
 
 _FORMATS = ("table", "json")
-_NEGATIVE_VALUE = re.compile(r"-(?:[jJ]\*?)?\.?[0-9]")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,8 +29,6 @@ def add_arguments(parser: ArgumentParser) -> None:
             epilog=f"examples:\n{calculator.examples}",
             formatter_class=RawDescriptionHelpFormatter,
         )
-        # argparse takes -5m and -j8 for options, and has no public way to say otherwise.
-        command._negative_number_matcher = _NEGATIVE_VALUE
         calculator.add_arguments(command)
         add_format_option(command, _FORMATS)
         if calculator.plot:

@@ -137,7 +137,9 @@ class Document:
                     return self.error(problems, (*path, key), "is missing or unknown", remedy)
                 schema = choices[tags.index(value[key])]
             if wanted := _why_not(value, schema):
-                about = given.get("description") or schema.get("description")
+                about = "; ".join({s.get("description") or "": 0 for s in (schema, given)}).strip(
+                    "; "
+                )
                 remedy = f"Correct it ({about})." if about else "Correct it."
                 shown = json.dumps(value, ensure_ascii=False)[:40]
                 self.error(problems, path, f"must be {wanted}, not {shown}", remedy)
