@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .network.model import Network
     from .network.results import BusMatrix, FaultResult
     from .programs.check import Check, check
+    from .programs.flow import Flow, flow
     from .programs.job import Job, JobResult
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
@@ -46,6 +47,7 @@ _HOMES = {
     "network.model": "Network",
     "network.results": "BusMatrix FaultResult",
     "programs.check": "Check check",
+    "programs.flow": "Flow flow",
     "programs.job": "Job JobResult",
     "programs.layouts": "layout_file",
     "programs.y1978.tape": "Tape read_tape",
@@ -64,6 +66,7 @@ __all__ = [
     "Deck",
     "DeckError",
     "FaultResult",
+    "Flow",
     "Job",
     "JobResult",
     "LegacyScError",
@@ -82,6 +85,7 @@ __all__ = [
     "diff",
     "fault",
     "html_report",
+    "flow",
     "layout_file",
     "read",
     "read_tape",

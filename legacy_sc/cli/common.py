@@ -14,10 +14,26 @@ from ..programs.job import Job
 from ..programs.options import CHOICES, Options
 from . import tell
 
-_OUTPUTS = ("output", "tape", "plot", "format", "to", "dialect")
+_OUTPUTS = ("output", "tape", "plot", "punch", "format", "to", "dialect")
 
 
-def add_deck_options(parser: ArgumentParser) -> None:
+def _add_ieee_options(parser: ArgumentParser, for_faults: bool) -> None:
+    group = parser.add_argument_group("IEEE Common Data Format files")
+    text = "keep the file's reactive limits in the load flow"
+    group.add_argument("--q-limits", action="store_true", help=text)
+    if not for_faults:
+        return
+    for flag, metavar, kind, text in (
+        ("--machine-x1", "X", float, "every machine's reactance, in p.u. on the file's base"),
+        ("--machine-x0", "X", float, "its zero-sequence reactance; 0 if it is not grounded"),
+        ("--z0-ratio", "RATIO", float, "every line's Z0 over its Z1"),
+        ("--windings", "GG", str, "every transformer's: G, Y or D at its first and second bus"),
+        ("--fault-data", "FILE", str, "a table of these, by machine and branch"),
+    ):
+        group.add_argument(flag, metavar=metavar, type=kind, help=text)
+
+
+def add_deck_options(parser: ArgumentParser, for_faults: bool = True) -> None:
     group = parser.add_argument_group("reading the deck")
     group.add_argument(
         "--encoding", help="the file's encoding, such as cp850 (default: found by content)"
@@ -57,12 +73,13 @@ def add_deck_options(parser: ArgumentParser) -> None:
         default="auto",
         help="build Z-bus as in 1978, or from sparse factors (default: by the network's size)",
     )
+    _add_ieee_options(parser, for_faults)
 
 
-def add_deck(parser: ArgumentParser) -> None:
+def add_deck(parser: ArgumentParser, for_faults: bool = True) -> None:
     """One DECK, and how to read it."""
     parser.add_argument("deck", metavar="DECK", help="a file, or - for standard input")
-    add_deck_options(parser)
+    add_deck_options(parser, for_faults)
 
 
 def jobs_of(arguments: Namespace) -> tuple[Job, ...]:

@@ -14,7 +14,7 @@ from ..fortran.cards import Cards, cut_into_cards
 from ..fortran.media import load, read_text, source_name
 from ..fortran.reader import CardReader
 from .job import Job
-from .options import Options, Source
+from .options import FAULT_DATA, Options, Source, flag
 from .y1978 import stream as y1978
 
 _JSON = re.compile(r'\s*(\{|\[\s*[\]{\[])|[\s\S]{0,2000}?"legacy-sc-study"')
@@ -62,12 +62,23 @@ def _is_study(text: str, options: Options) -> bool:
     return options.dialect == "study" or (not options.dialect and bool(_JSON.match(text)))
 
 
+def _is_ieee(text: str, options: Options) -> bool:
+    is_named = "BUS DATA FOLLOW" in text[:4000].upper()
+    return options.dialect == "ieee" or (not options.dialect and is_named)
+
+
+def _warn_of_ieee_options(source: str, options: Options, problems: Problems) -> None:
+    given = [name for name in FAULT_DATA if getattr(options, name) is not None]
+    for name in given + ["q_limits"] * options.q_limits:
+        problems.warn(Place(source), f"{flag(name)} is not used: this is no IEEE file")
+
+
 def _preview(source: str, options: Options, start: bytes) -> None:
     """Refuses a long file by its first counts, so that it never has to be held in memory."""
     problems = Problems()
     try:
         text = read_text(start, source, options.encoding, problems)
-        if _is_study(text, options):
+        if _is_study(text, options) or _is_ieee(text, options):
             return
         reader = _card_reader(text, source, options, problems)
     except DeckError:
@@ -113,8 +124,15 @@ def read_file(deck: Source, options: Options) -> Reading:
         if _is_study(text, options):
             from .study.reader import read_jobs
 
+            _warn_of_ieee_options(source, options, problems)
             jobs = read_jobs(text, source, problems, options)
+        elif _is_ieee(text, options):
+            from .ieee import job as ieee
+
+            reader, jobs = ieee.read_jobs(text, source, problems, options)
+            reading = reading._replace(reader=reader)
         else:
+            _warn_of_ieee_options(source, options, problems)
             reader = _card_reader(text, source, options, problems)
             del text  # the cards hold it again, and it may be hundreds of megabytes
             reading, jobs = reading._replace(reader=reader), _card_jobs(reader, options)

@@ -15,9 +15,16 @@ Source = str | os.PathLike[str] | bytes
 CHOICES = {
     "blanks": ("zero", "null"),
     "frame": ("abc", "012"),
-    "dialect": ("1978", "1989", "study"),
+    "dialect": ("1978", "1989", "study", "ieee"),
     "engine": ("auto", "zb3pm", "sparse"),
 }
+#: The options that supply what an IEEE file lacks for a fault study.
+FAULT_DATA = ("machine_x1", "machine_x0", "z0_ratio", "windings", "fault_data")
+
+
+def flag(name: str) -> str:
+    """An option as the command line spells it."""
+    return f"--{name.replace('_', '-')}"
 
 
 class Options(NamedTuple):
@@ -31,6 +38,12 @@ class Options(NamedTuple):
     phase_shift: bool = True
     mutuals: bool = True
     engine: str = "auto"
+    q_limits: bool = False
+    machine_x1: float | None = None
+    machine_x0: float | None = None
+    z0_ratio: float | None = None
+    windings: str | None = None
+    fault_data: Source | None = None
 
     def checked(self) -> Options:
         for name, allowed in CHOICES.items():

@@ -1,0 +1,118 @@
+"""Load flows as a table in MW and Mvar, and as CSV and JSON in per unit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..errors import printable
+from ..network.graph import REFERENCE
+from ..network.model import Kind
+from ..programs.flow import Flow
+from ..programs.ieee.job import JobIeee
+from .text import cell, job_head, json_document, number_cells, pairs
+
+_CSV_HEAD = (
+    "record,bus,toward,circuit,kind,vm,va,p_gen,q_gen,p_load,q_load,p,q,source,job,version\n"
+)
+
+
+def _names(flow: Flow) -> list[str]:
+    """What an IEEE file calls its buses, besides their numbers."""
+    if isinstance(flow.job, JobIeee):
+        return [name.strip() for name in flow.job.data.buses["NAME"]]
+    return [""] * len(flow.vm)
+
+
+def _elements(flow: Flow) -> list[tuple[str, str, int, str]]:
+    network, kinds = flow.network, [kind.name.lower() for kind in Kind]
+    table = np.column_stack([network.ends, network.circuit, network.kind]).tolist()
+    return [(network.bus_name(p), network.bus_name(q), n, kinds[kind]) for p, q, n, kind in table]
+
+
+def _terminals(flow: Flow) -> Iterator[tuple[str, str, int, str, complex]]:
+    """The power that leaves each bus into each of its elements."""
+    rows = zip(_elements(flow), flow.flows.tolist(), strict=True)
+    for (p, q, circuit, kind), (at_p, at_q) in rows:
+        yield p, q, circuit, kind, at_p + 0
+        if kind != "shunt":
+            yield q, p, circuit, kind, at_q + 0
+
+
+def _totals(flow: Flow) -> dict[str, complex]:
+    is_shunt, taken = flow.network.q == REFERENCE, flow.losses
+    parts = flow.generation, flow.load, taken[is_shunt], taken[~is_shunt]
+    names = "generation", "load", "shunts", "losses"
+    return {name: complex(part.sum()) for name, part in zip(names, parts, strict=True)}
+
+
+def _entry(flow: Flow) -> dict[str, Any]:
+    keys = "name", "type", "vm", "va", "generation", "load"
+    columns = flow.vm.tolist(), (flow.va + 0.0).tolist(), pairs(flow.generation), pairs(flow.load)
+    rows = zip(flow.network.buses, _names(flow), flow.bus_types, *columns, strict=True)
+    return {
+        **job_head(flow.job),
+        "base_mva": flow.network.base_mva,
+        "method": flow.method,
+        "iterations": flow.iterations,
+        **{name: [total.real, total.imag] for name, total in _totals(flow).items()},
+        "buses": {bus: dict(zip(keys, row, strict=True)) for bus, *row in rows},
+        "branches": (
+            {"bus": bus, "toward": far, "circuit": n, "kind": kind, "power": [s.real, s.imag]}
+            for bus, far, n, kind, s in _terminals(flow)
+        ),
+    }
+
+
+def as_json(flows: Iterable[Flow]) -> Iterator[str]:
+    return json_document("results", map(_entry, flows))
+
+
+def as_csv(flows: Iterable[Flow]) -> Iterator[str]:
+    yield _CSV_HEAD
+    for number, flow in enumerate(flows, 1):
+        tail = f"{cell(flow.job.place.source)},{number},1\n"
+        powers = np.column_stack([flow.generation, flow.load, flow.generation - flow.load])
+        cells = number_cells(np.column_stack([flow.vm, flow.va, powers.view(float)]))
+        for bus, kind, numbers in zip(flow.network.buses, flow.bus_types, cells, strict=True):
+            yield f"bus,{cell(bus)},,,{kind},{numbers},{tail}"
+        for bus, far, n, kind, s in _terminals(flow):
+            yield f"branch,{cell(bus)},{cell(far)},{n},{kind},,,,,,,{s.real!r},{s.imag!r},{tail}"
+
+
+def _table(flow: Flow) -> Iterator[str]:
+    base, network = flow.network.base_mva or 1, flow.network
+    units = ("MW",) if flow.method == "dc" else ("MW", "Mvar")
+
+    def heads(*names: str) -> str:
+        return "".join(f" {f'{name} {unit}'.strip():>10}" for name in names for unit in units)
+
+    def powers(*values: complex) -> str:
+        parts = (part for value in values for part in (value.real, value.imag)[: len(units)])
+        return "".join(f" {round(part * base, 3) + 0.0:10.3f}" for part in parts)
+
+    yield f"{flow.job.title}: {flow.method}, {flow.iterations} iteration(s), base {base:g} MVA"
+    labels = [f"{bus} {name}" for bus, name in zip(network.buses, _names(flow), strict=True)]
+    width = max(4, *map(len, labels))
+    yield ""
+    yield f"{'bus':{width}} type    V p.u.   degrees{heads('gen', 'load')}"
+    columns = (column.tolist() for column in (flow.vm, flow.va, flow.generation, flow.load))
+    for label, kind, vm, va, *both in zip(labels, flow.bus_types, *columns, strict=True):
+        yield f"{label:{width}} {kind:5} {vm:8.5f} {round(va, 4) + 0.0:9.4f}{powers(*both)}"
+    width = max(4, *map(len, network.buses))
+    yield ""
+    yield f"{'from':{width}} {'to':{width}} circuit kind       {heads('from', 'to', 'loss')}"
+    for (p, q, n, kind), (at_p, at_q) in zip(_elements(flow), flow.flows.tolist(), strict=True):
+        far, ends = ("", [at_p]) if kind == "shunt" else (q, [at_p, at_q, at_p + at_q])
+        yield f"{p:{width}} {far:{width}} {n:7} {kind:11}{powers(*ends)}"
+    yield ""
+    yield f"{'total':10}{heads('')}"
+    for name, total in _totals(flow).items():
+        yield f"{name:10}{powers(total)}"
+
+
+def as_table(flows: Iterable[Flow]) -> Iterator[str]:
+    for number, flow in enumerate(flows):
+        yield "\n" * bool(number) + "".join(f"{printable(line)}\n" for line in _table(flow))

@@ -1,0 +1,84 @@
+"""What the user adds to an IEEE case for a fault study: options, and a table that beats them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from ...errors import DeckError, LegacyScError, Place, Problems
+from ...fortran.media import load, read_text, source_name
+from ..options import Options, Source, flag
+
+FORMAT, VERSION = "legacy-sc-fault-data", 1
+
+_KEYS = {
+    "machine": ("r1", "x1", "r2", "x2", "r0", "x0"),
+    "line": ("r0", "x0", "b0"),
+    "transformer": ("windings", "r0", "x0"),
+}
+_WINDINGS = re.compile(r"([GYD])([GYD])(1[01]|[0-9])?")
+_WINDINGS_HELP = "two of G (grounded wye), Y and D, then any clock number, as in GG or DG1"
+_NUMBER = re.compile(r"[+-]?([0-9]{1,9}\.?[0-9]*|\.[0-9]+)(e[+-]?0?[0-9])?")
+_ENTRY = re.compile(r"([a-z]+)((?: [0-9]{1,9})+)((?: [a-z0-9]+=\S+)+)")
+
+
+class Entry(NamedTuple):
+    kind: str
+    #: A machine's bus; or a branch's two buses, and perhaps its circuit.
+    numbers: tuple[int, ...]
+    values: dict[str, Any]
+    place: Place
+
+
+def winding_fields(text: str) -> dict[str, Any]:
+    match = _WINDINGS.fullmatch(str(text).upper())
+    if not match:
+        raise LegacyScError(f"the windings are '{text}'; write {_WINDINGS_HELP}")
+    return {"C1": match[1], "C2": match[2], "ND1": int(match[3] or 0)}
+
+
+def check_options(options: Options) -> None:
+    for name, least in (("machine_x1", 1e-9), ("machine_x0", 0), ("z0_ratio", 1e-9)):
+        if (value := getattr(options, name)) is not None and not least <= value < 1e9:
+            raise LegacyScError(f"{flag(name)} is {value:g}; give a positive number")
+    if options.windings is not None:
+        winding_fields(options.windings)
+
+
+def _entry(line: str, place: Place) -> Entry:
+    match = _ENTRY.fullmatch(re.sub(" ?= ?", "=", " ".join(line.lower().split())))
+    if not match or match[1] not in _KEYS:
+        raise LegacyScError("this is no machine, line or transformer with its buses and values")
+    kind, numbers = match[1], tuple(map(int, match[2].split()))
+    if len(numbers) not in ((1,) if kind == "machine" else (2, 3)):
+        raise LegacyScError("a machine has one bus; a branch has two, and perhaps a circuit")
+    values: dict[str, Any] = {}
+    for key, _, text in (pair.partition("=") for pair in match[3].split()):
+        if key not in _KEYS[kind] or key in values:
+            raise LegacyScError(f"a {kind} takes each of {', '.join(_KEYS[kind])} once; not {key}")
+        if key != "windings" and not _NUMBER.fullmatch(text):
+            raise LegacyScError(f"{key}, '{text}', is not a number")
+        values[key] = winding_fields(text) if key == "windings" else float(text)
+    if kind == "machine" and any(v < 0 or (k == "x1" and not v) for k, v in values.items()):
+        raise LegacyScError("a machine's x1 is above zero, and none of its values is negative")
+    for digit in "20":
+        if f"r{digit}" in values and f"x{digit}" not in values:
+            raise LegacyScError(f"r{digit} needs x{digit} beside it")
+    return Entry(kind, numbers, values, place)
+
+
+def read_entries(file: Source, problems: Problems) -> list[Entry]:
+    source, entries = source_name(file), []
+    text = read_text(load(file), source, None, problems)
+    lines = [(k, line.partition("#")[0].strip()) for k, line in enumerate(text.split("\n"), 1)]
+    rows = [(Place(source, k, 1, len(line), line), line) for k, line in lines if line]
+    remedy = "Write `machine 1 x1=0.2 x0=0.1`, `line 1 2 x0=0.6` or `transformer 2 3 windings=GG`."
+    if not rows or rows[0][1].split() != [FORMAT, str(VERSION)]:
+        text = f"a table of fault data starts with '{FORMAT} {VERSION}'"
+        raise DeckError.at(rows[0][0] if rows else Place(source), text, remedy)
+    for place, line in rows[1:]:
+        try:
+            entries.append(_entry(line, place))
+        except LegacyScError as error:
+            problems.error(place, str(error), remedy)
+    return entries

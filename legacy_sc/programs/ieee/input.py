@@ -1,0 +1,155 @@
+"""Checks the data of an IEEE case, and makes its load flow."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...arrays import Array, Integers, diagonal_blocks
+from ...errors import LegacyScError, Problems
+from ...network.frames import Frame
+from ...network.graph import REFERENCE
+from ...network.model import Equipment, Kind, Network
+from ...studies.flow.case import Case
+from .layout import HOLDS_VOLTAGE, SWING
+from .reader import Data
+
+#: A branch of no impedance gets this reactance, since a zero in the model is an open circuit.
+TIE_REACTANCE = 1e-7
+
+NO_FAULT_DATA = (
+    "an IEEE file has no machine reactances and no zero sequence; supply them with --machine-x1, "
+    "--machine-x0, --z0-ratio and --windings, or in a table with --fault-data"
+)
+
+
+class LoadFlowNetwork(Network):
+    """It has no sources, so it refuses what every fault study and export asks first."""
+
+    def known_frame(self) -> Frame:
+        raise LegacyScError(NO_FAULT_DATA)
+
+    def with_base(self, kv: float | None = None, mva: float | None = None) -> Network:
+        raise LegacyScError(NO_FAULT_DATA)
+
+
+def check_data(data: Data, problems: Problems) -> None:
+    bus, branch = data.buses, data.branches
+
+    def error(section: str, where: Array, field: str, text: str, remedy: str) -> None:
+        for row in np.flatnonzero(where).tolist():
+            problems.error(data.locate(section, row, field), text, remedy)
+
+    def warn(section: str, where: Array, field: str, text: str, remedy: str) -> None:
+        for row in np.flatnonzero(where)[:100].tolist():
+            problems.warn(data.locate(section, row, field), text, remedy)
+
+    repeats = np.ones(len(bus["BUS"]), bool)
+    repeats[np.unique(bus["BUS"], return_index=True)[1]] = False
+    error("buses", repeats, "BUS", "an earlier bus has this number", "Give each its own.")
+    error("buses", bus["BUS"] < 1, "BUS", "the bus has no number above 0", "Number it.")
+    remedy = "Write 0 or 1 for a load, 2 for a held voltage, or 3 for the slack."
+    error("buses", ~np.isin(bus["TYPE"], range(4)), "TYPE", "unknown bus type", remedy)
+    for name in ("V", "KV", "VSET"):
+        error("buses", bus[name] < 0, name, f"{name} is negative", "Correct it.")
+    holds, held = bus["TYPE"] >= HOLDS_VOLTAGE, _set_points(data)
+    text, remedy = "the voltage to hold is blank or far from 1", "Write it in per unit."
+    error("buses", holds & (np.abs(held - 1) > 0.5), "VSET", text, remedy)
+    text, remedy = (
+        "the upper limit is below the lower",
+        "--q-limits takes them the other way round.",
+    )
+    warn("buses", holds & (bus["QMAX"] < bus["QMIN"]), "QMAX-QMIN", text, remedy)
+    text, remedy = "remote control is not modelled", "The bus holds its own solved voltage, V."
+    warn("buses", holds & _is_remote(data), "REMOTE", text, remedy)
+    text, remedy = "the voltage limits of type 1 are not modelled", "The bus keeps its QGEN."
+    warn("buses", bus["TYPE"] == 1, "TYPE", text, remedy)
+    for end in ("FROM", "TO"):
+        unknown = ~np.isin(branch[end], bus["BUS"])
+        error("branches", unknown, end, "no bus has this number", "Correct it, or add the bus.")
+    is_loop = branch["FROM"] == branch["TO"]
+    error(
+        "branches", is_loop, "FROM-TO", "both ends are one bus", "Put a shunt on its bus's record."
+    )
+    error("branches", branch["RATIO"] < 0, "RATIO", "RATIO is negative", "Correct it.")
+    is_unknown = ~np.isin(branch["TYPE"], range(5))
+    error("branches", is_unknown, "TYPE", "unknown branch type", "Write 0 to 4.")
+    text, remedy = "this branch has no impedance", f"It is taken as j{TIE_REACTANCE:g} p.u."
+    warn("branches", (branch["R"] == 0) & (branch["X"] == 0), "R-X", text, remedy)
+    text = "transformers that control something stay at the ratio and shift in the file"
+    is_controlled = branch["TYPE"] > 1
+    warn("branches", is_controlled & (is_controlled.cumsum() == 1), "TYPE", text, "")
+
+
+def _is_remote(data: Data) -> Array:
+    return np.asarray((data.buses["REMOTE"] != 0) & (data.buses["REMOTE"] != data.buses["BUS"]))
+
+
+def _set_points(data: Data) -> Array:
+    bus = data.buses
+    return np.where((bus["VSET"] == 0) | _is_remote(data), bus["V"], bus["VSET"])
+
+
+def _circuits(p: Integers, q: Integers, written: Integers) -> Integers:
+    """Parallel branches may share a number. The later one then takes the next above the rest."""
+    pairs = list(zip(np.minimum(p, q).tolist(), np.maximum(p, q).tolist(), strict=True))
+    highest: dict[tuple[int, int], int] = defaultdict(int)
+    circuits, seen = written.tolist(), set()
+    for pair, circuit in zip(pairs, circuits, strict=True):
+        highest[pair] = max(highest[pair], circuit)
+    for row, pair in enumerate(pairs):
+        if (pair, circuits[row]) in seen:
+            circuits[row] = highest[pair] = highest[pair] + 1
+        seen.add((pair, circuits[row]))
+    return np.array(circuits, int)
+
+
+def _network(data: Data) -> Network:
+    """Rows are the branches, then the buses' shunts.
+
+    The tap t is at FROM, with the whole π behind it, so a = 1/t and FROM sees a² B/2.
+    """
+    bus, branch = data.buses, data.branches
+    order = np.argsort(bus["BUS"])
+    p, q = (order[np.searchsorted(bus["BUS"], branch[end], sorter=order)] for end in ("FROM", "TO"))
+    y = bus["G"] + 1j * bus["B"]
+    at, z, kv = np.flatnonzero(y), branch["R"] + 1j * branch["X"], bus["KV"]
+    z = np.append(np.where(z == 0, 1j * TIE_REACTANCE, z), 1 / y[at])
+    ratio = np.append(1 / np.where(branch["RATIO"] == 0, 1, branch["RATIO"]), np.ones(len(at)))
+    half = np.append(0.5j * branch["B"], 0 * at)
+    charging = np.stack([half * ratio**2, half], axis=1)[:, :, None] * [0, 1, 1]
+    # Published files give their transformers type 0, and some of them no ratio.
+    is_transformer = (branch["TYPE"] != 0) | (branch["RATIO"] != 0) | (branch["SHIFT"] != 0)
+    is_transformer |= (kv[p] * kv[q] > 0) & ~np.isclose(kv[p], kv[q], rtol=1e-3)
+    nothing = np.zeros(len(z), int)
+    return LoadFlowNetwork(
+        tuple(map(str, bus["BUS"].tolist())),
+        np.append(p, at),
+        np.append(q, np.full(len(at), REFERENCE)),
+        diagonal_blocks(z[:, None] * [0, 1, 1]),
+        np.append(_circuits(p, q, branch["CIRCUIT"]), 0 * at),
+        np.append(Kind.TRANSFORMER * is_transformer, np.full(len(at), Kind.SHUNT)),
+        "012",
+        reference="reference",
+        equipment=Equipment(ratio, nothing, np.zeros(len(z), "U2"), charging, nothing + 0j),
+        base_mva=data.base_mva,
+        base_kv=np.where(kv > 0, kv, np.nan),
+    )
+
+
+def case_of(data: Data, q_limits: bool) -> Case:
+    bus, network = data.buses, _network(data)
+    limits = np.sort(np.stack([bus["QMIN"], bus["QMAX"]], axis=1)) / data.base_mva
+    limits[~limits.any(axis=1)] = -np.inf, np.inf  # two blanks are no limits
+    shifts = np.radians(data.branches["SHIFT"])
+    return Case(
+        network,
+        (bus["PGEN"] + 1j * bus["QGEN"]) / data.base_mva,
+        (bus["PLOAD"] + 1j * bus["QLOAD"]) / data.base_mva,
+        np.where(bus["TYPE"] >= HOLDS_VOLTAGE, _set_points(data), np.nan),
+        bus["TYPE"] == SWING,
+        np.where(np.abs(bus["V"] - 1) < 0.3, bus["V"], 1) * np.exp(1j * np.radians(bus["ANGLE"])),
+        np.append(shifts, np.zeros(len(network.z) - len(shifts))),
+        limits if q_limits else None,
+    )

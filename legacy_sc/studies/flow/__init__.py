@@ -1,0 +1,1 @@
+"""Load flow in positive sequence: Newton-Raphson, Gauss-Seidel and DC."""

@@ -1,0 +1,110 @@
+"""Runs a method until the powers balance, and keeps the machines within their reactive limits."""
+
+from __future__ import annotations
+
+from itertools import chain, islice
+
+import numpy as np
+
+from ...arrays import Complexes, Integers
+from ...errors import LegacyScError
+from ...progress import counted
+from . import gauss_seidel, newton
+from .case import Case, FlowError, Solution, Unknowns
+from .dc import dc
+from .grid import Grid
+from .islands import slack_of_each_bus
+
+#: Of the mismatch of P and of Q at each bus, in per unit.
+TOLERANCE = 1e-10
+
+_MOST_LIMIT_ROUNDS = 40
+# A limit or a set point has to be passed by this much, so that round-off switches no bus.
+_MARGIN = 1e-8
+
+
+def _converge(
+    grid: Grid, scheduled: Complexes, start: Complexes, unknowns: Unknowns, method: str
+) -> tuple[Complexes, int]:
+    module = newton if method == "newton" else gauss_seidel
+    steps = islice(module.iterates(grid, scheduled, start, unknowns), module.MOST_ITERATIONS)
+    counts = np.zeros((2, len(start)))
+    counts[0, unknowns.angles] = counts[1, unknowns.magnitudes] = 1
+    least, worst_bus, done = np.inf, 0, 0
+    for done, voltages in enumerate(chain([start], counted(steps, method, module.MOST_ITERATIONS))):
+        off = scheduled - grid.injections(voltages)
+        mismatch = np.hypot(off.real * counts[0], off.imag * counts[1])
+        if (mismatch <= TOLERANCE + grid.round_off).all():
+            return voltages, done
+        if not np.isfinite(mismatch).all():
+            break
+        # A run that diverges ends anywhere, so its best step tells the most.
+        if mismatch.max() <= least:
+            least, worst_bus = mismatch.max(), int(mismatch.argmax())
+    raise FlowError(
+        f"the load flow does not converge in {done:,} iterations of {method}; the worst bus is "
+        f"{grid.network.buses[worst_bus]}, with a mismatch of {least:.3g} p.u. at the best step",
+        "Look near it for a load that the network cannot carry, or a wrong impedance or base."
+        + " Try --method newton." * (method != "newton"),
+        worst_bus,
+    )
+
+
+def _ac(case: Case, grid: Grid, start: Complexes, method: str) -> tuple[Complexes, Integers, int]:
+    """The voltages; for each bus 1 at its upper limit, -1 at its lower, or 0; the iterations."""
+    at_limit, total, voltages = np.zeros(len(start), int), 0, start
+    can_hold = ~np.isnan(case.held)
+    for _ in range(_MOST_LIMIT_ROUNDS):
+        holds, generation = can_hold & (at_limit == 0), case.generation.copy()
+        if case.q_limits is not None:
+            rows = np.flatnonzero(at_limit)
+            generation.imag[rows] = case.q_limits[rows, (at_limit[rows] + 1) // 2]
+        voltages = np.where(holds, case.held * np.exp(1j * np.angle(voltages)), voltages)
+        unknowns = Unknowns(np.flatnonzero(~case.is_slack), np.flatnonzero(~holds))
+        voltages, done = _converge(grid, generation - case.load, voltages, unknowns, method)
+        total += done
+        if case.q_limits is None:
+            return voltages, at_limit, total
+        q, before = (grid.injections(voltages) + case.load).imag, at_limit.copy()
+        at_limit[holds & ~case.is_slack & (q < case.q_limits[:, 0] - _MARGIN)] = -1
+        at_limit[holds & ~case.is_slack & (q > case.q_limits[:, 1] + _MARGIN)] = 1
+        # A machine at its most whose voltage is above the set point can hold it again.
+        at_limit[before * (np.abs(voltages) - case.held) > _MARGIN] = 0
+        if not len(changed := np.flatnonzero(at_limit != before)):
+            return voltages, at_limit, total
+    bus = case.network.buses[changed[0]]
+    text = f"the load flow does not converge: the worst bus, {bus}, goes on and off its limit"
+    raise FlowError(text, "Check its limits, or leave --q-limits out.", changed[0])
+
+
+def solve(case: Case, method: str = "newton") -> Solution:
+    count, load = len(case.network.buses), case.load
+    if method == "gauss-seidel" and count > gauss_seidel.MOST_BUSES:
+        most = gauss_seidel.MOST_BUSES
+        raise LegacyScError(f"Gauss-Seidel takes up to {most} buses; use --method newton")
+    flat = np.exp(1j * np.angle(case.start[slack_of_each_bus(case)]))
+    with np.errstate(all="ignore"):
+        if method == "dc":
+            angles, injections, flows = dc(case)
+            sizes, at_limit, done, load = np.ones(count), np.zeros(count, int), 1, load.real + 0j
+        else:
+            grid = Grid(case.network, case.shifts)
+            try:
+                voltages, at_limit, done = _ac(case, grid, case.start, method)
+            except FlowError:
+                if np.allclose(case.start, flat):
+                    raise
+                voltages, at_limit, done = _ac(case, grid, flat, method)
+            sizes = np.where(np.isnan(case.held) | (at_limit != 0), np.abs(voltages), case.held)
+            angles, injections = np.angle(voltages), grid.injections(voltages)
+            flows = grid.flows(voltages)
+    holds, found = ~np.isnan(case.held), injections + load
+    p = np.where(case.is_slack, found.real, case.generation.real)
+    q = np.where(holds | (method == "dc"), found.imag, case.generation.imag)
+    types = np.select(
+        [case.is_slack, at_limit > 0, at_limit < 0, holds],
+        ["slack", "q-max", "q-min", "held"],
+        "load",
+    )
+    bus_types, degrees = tuple(types.tolist()), np.degrees(angles)
+    return Solution(case.network, method, done, bus_types, sizes, degrees, p + 1j * q, load, flows)
