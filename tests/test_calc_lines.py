@@ -135,7 +135,7 @@ def core_gain(row):
 
 def test_the_table_agrees_with_a_metric_handbook():
     # Table 13.2 at issuhub.com/view/index/4960: diameter and GMR in mm, mΩ/km at 60 Hz and 50 °C.
-    # The two tables are separate calculations, and their resistances differ by up to 2.1 %.
+    beyond_two_percent = {}
     for name, diameter, gmr, resistance in [
         ("Bluebird", 44.75, 17.92, 31.4),
         ("Falcon", 39.24, 15.91, 40.8),
@@ -152,7 +152,10 @@ def test_the_table_agrees_with_a_metric_handbook():
         row = lines.acsr(name)
         assert row.diameter * 1e3 == approx(diameter, rel=0.002)
         assert row.gmr * 1e3 == approx(gmr, rel=0.01)
-        assert row.ac_50 * 1e6 == approx(resistance, rel=0.021)
+        if row.ac_50 * 1e6 != approx(resistance, rel=0.02):
+            beyond_two_percent[name] = round(100 * (row.ac_50 * 1e6 / resistance - 1), 2)
+    # A known disagreement between the two tables, which the manual states.
+    assert beyond_two_percent == {"Grosbeak": -2.01}
 
 
 @pytest.mark.parametrize("row", lines.ACSR, ids=lambda row: row.name)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Complexes, as_blocks, as_matrix, diagonal_blocks, largest
-from ..equipment.line_limits import one_of
+from ..equipment.limits import one_of
 from ..equipment.line_matrices import LineMatrices
 from ..errors import LegacyScError
 from ..fortran.punch import Punch, Rounding

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import diagonal_blocks
-from ..equipment.ratings import require_choice
+from ..equipment.limits import require_choice
 from ..equipment.windings import TransformerBranch
 from ..errors import LegacyScError
 from ..fortran.punch import Punch

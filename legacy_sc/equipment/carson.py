@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Complexes, Reals
-from .line_limits import within
+from .limits import within
 from .resistance import MU0
 from .tower import Wires, distances
 

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ..errors import LegacyScError
-from .line_limits import positive, within
+from .limits import positive, within
 
 INCH, FOOT, MILE = 0.0254, 0.3048, 1609.344
 SOLID_GMR = math.exp(-0.25)  # 0.7788 of the radius

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Reals
 from ..errors import LegacyScError
-from .ratings import require_choice, require_finite, require_not_negative, require_positive
+from .limits import require_choice, require_finite, require_not_negative, require_positive
 
 DECREMENT_TYPES = ("abcg", "abc", "ab", "bc", "ca", "ag", "bg", "cg")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Reals
 from ..errors import LegacyScError
-from .ratings import line_over_winding, require_finite, require_fraction, require_positive
+from .limits import line_over_winding, require_finite, require_fraction, require_positive
 
 
 class GeneratorCircuit(NamedTuple):

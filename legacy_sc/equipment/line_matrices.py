@@ -12,7 +12,7 @@ from ..arrays import Array, Complexes, as_blocks, as_matrix, largest
 from ..errors import LegacyScError
 from ..network.frames import Frame, blocks_in
 from .carson import check_earth, wire_impedances
-from .line_limits import one_of, positive
+from .limits import one_of, positive
 from .tower import Circuit, Shield, Wires, distances, phase_names, wires_of
 
 EPSILON0 = 8.8541878e-12

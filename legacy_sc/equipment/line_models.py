@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Complexes
 from ..errors import LegacyScError
 from .conductors import MILE
-from .line_limits import one_of, positive, within
+from .limits import one_of, positive, within
 
 Model = Literal["short", "nominal", "exact"]
 MODELS = ("short", "nominal", "exact")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from ..errors import LegacyScError
-from .ratings import line_over_winding, require_finite, require_not_negative, require_positive
+from .limits import line_over_winding, require_finite, require_not_negative, require_positive
 
 
 class LoadCurrents(NamedTuple):

@@ -12,7 +12,7 @@ from ..arrays import Complexes, Reals
 from ..errors import LegacyScError
 from .carson import check_earth, first_terms, return_depth
 from .conductors import Conductor, check_conductor
-from .line_limits import positive, whole
+from .limits import positive, whole
 from .line_matrices import EPSILON0
 from .tower import (
     MOST_WIRES,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Complexes, Reals
 from .conductors import check_temperature
-from .line_limits import one_of, positive, whole, within
+from .limits import one_of, positive, whole, within
 from .tower import LARGEST_BUNDLE
 
 MU0 = 4e-7 * math.pi

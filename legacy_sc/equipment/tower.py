@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Complexes, Integers, Reals
 from ..errors import LegacyScError
 from .conductors import Conductor, check_conductor
-from .line_limits import positive, whole, within
+from .limits import positive, whole, within
 
 Position = tuple[float, float]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Reals
 from ..errors import LegacyScError
-from .ratings import line_over_winding, require_choice, require_positive
+from .limits import line_over_winding, require_choice, require_positive
 
 _FIVE_TAP_STEP = 0.025
 

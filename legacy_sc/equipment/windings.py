@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import LegacyScError
-from .ratings import require_choice, require_finite, require_positive
+from .limits import require_choice, require_finite, require_positive
 
 # On the cards an impedance of zero is an open circuit.
 _SHORT = 1e-5j

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
 from ...errors import LegacyScError, printable

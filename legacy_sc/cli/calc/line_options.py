@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -22,12 +21,6 @@ def add_quantity(parser: ArgumentParser, flag: str, unit: str, text: str, **more
     """A default is text, in `unit` like any bare number."""
     default = f"; default: {more['default']}" if "default" in more else ""
     parser.add_argument(flag, type=quantity(unit), help=f"{text} ({unit}{default})", **more)
-    allow_minus(parser)
-
-
-def allow_minus(parser: ArgumentParser) -> None:
-    # Before Python 3.14, argparse takes -8,15 and -30deg for options.
-    parser._negative_number_matcher = re.compile(r"-\.?[0-9]")
 
 
 def add_frequency(parser: ArgumentParser) -> None:
@@ -67,7 +60,6 @@ def at_temperature(given: Acsr | Conductor, temperature: float = 50.0) -> Conduc
 
 def add_positions(parser: ArgumentParser, flag: str, text: str, **more: Any) -> None:
     parser.add_argument(flag, nargs="+", metavar="X,Y", help=text, **more)
-    allow_minus(parser)
 
 
 def add_unit(parser: ArgumentParser) -> None:
