@@ -48,13 +48,6 @@ def test_deck_to_study_to_deck_gives_the_same_results(name):
         assert legacy_sc.run(deck.encode()).listing() == original.listing()
 
 
-@pytest.mark.parametrize("dialect", ["1978", "1989"])
-def test_a_study_of_version_1_opens(dialect):
-    stored = ROOT / "tests" / "stored" / f"study-1-{dialect}.json"
-    deck = {"1978": "parallel-coupled", "1989": "1989-options"}[dialect]
-    assert legacy_sc.run(stored).listing() == legacy_sc.run(SAMPLES[deck]).listing()
-
-
 def test_a_study_from_nothing_gets_its_mirrors_counts_and_bases():
     line = {"from": 1, "to": 2, "z": 0.4j * np.eye(3)}
     content = legacy_sc.study(

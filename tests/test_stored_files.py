@@ -1,0 +1,32 @@
+"""What users stored with any release must open whole. The files in stored/ are never rewritten."""
+
+import numpy as np
+import pytest
+
+import legacy_sc
+from samples import DECKS, ROOT
+
+STORED = ROOT / "tests" / "stored"
+
+
+@pytest.mark.parametrize(
+    ("dialect", "deck"), [("1978", "parallel-coupled"), ("1989", "1989-options")]
+)
+def test_studies_and_layouts_of_version_1(dialect, deck):
+    expected = legacy_sc.run(DECKS / f"{deck}.deck").listing()
+    assert legacy_sc.run(STORED / f"study-1-{dialect}.json").listing() == expected
+    assert (
+        legacy_sc.run(DECKS / f"{deck}.deck", layout=STORED / "layout-1.txt").listing() == expected
+    )
+
+
+def test_a_tape_of_version_1():
+    stored = legacy_sc.read_tape(STORED / "tape-1.npz")
+    fresh = legacy_sc.run(DECKS / "tape-phases.deck").jobs[0].tape
+    assert (stored.date, stored.frame, stored.reference) == (
+        fresh.date,
+        fresh.frame,
+        fresh.reference,
+    )
+    for name in vars(fresh).keys() - {"date", "frame", "reference"}:
+        np.testing.assert_allclose(getattr(stored, name), getattr(fresh, name), atol=1e-12)
