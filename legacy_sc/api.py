@@ -72,7 +72,8 @@ def read(deck: Source, **options: Any) -> Deck:
     """Reads and checks a deck: a path, "-" for standard input, or the bytes of a file.
 
     The options are those of the command line: `encoding`, `blanks`, `frame`, `dialect`, `layout`,
-    `phase_shift`, `mutuals` and `engine`.
+    `phase_shift`, `mutuals` and `engine`; and for an IEEE file `q_limits`, `machine_x1`,
+    `machine_x0`, `z0_ratio`, `windings` and `fault_data`.
     Raises DeckError, with every problem found, if any job of the file is bad.
     """
     reading = read_file(deck, Options(**options))

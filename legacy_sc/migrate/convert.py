@@ -158,7 +158,7 @@ def _assumptions(job: Job, exported: Export, to: str) -> list[str]:
             if job.network.physical_charging
             else "a source stands behind each line admittance, as in 1978; see --physical-charging"
         )
-    return notes or ["nothing is assumed: all that the deck holds is kept"]
+    return notes or ["nothing, unless a warning says so; all that was read is kept"]
 
 
 def convert(

@@ -41,7 +41,7 @@ def check(deck: Source, **options: Any) -> Check:
                 raise job
             first_card = job.place._replace(card_text=None)
             messages += [Message("note", first_card, text) for text in job._limits_passed()]
-            messages += job.solve()._warnings  # only the solution shows a singular network
+            messages += job._try_out()
             sound.append(job)
         except DeckError as error:
             messages += error.messages

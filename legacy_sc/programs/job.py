@@ -48,7 +48,7 @@ class Details(NamedTuple):
 class Job(ABC):
     """One network, and what its deck asks for."""
 
-    #: The deck format: "1978" or "1989".
+    #: The deck format: "1978", "1989" or "ieee".
     dialect: ClassVar[str]
     title: str
     network: Network
@@ -115,6 +115,10 @@ class Job(ABC):
     def _apply_faults(self, solver: Solver) -> tuple[FaultResult, ...]:
         self._check_size(len(self.faults))
         return tuple(map(solver.fault, counted(self.faults, "faults", len(self.faults))))
+
+    def _try_out(self) -> list[Message]:
+        """The warnings of a run, for `check`: only the solution shows a singular network."""
+        return self.solve()._warnings
 
     def solve(self) -> JobResult:
         """Does what the deck asks."""

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...arrays import Integers
-from ...errors import DeckError, Place, Problems
+from ...errors import DeckError, Message, Place, Problems
 from ...fortran.reader import CardReader
 from ..job import Job, JobResult
 from ..options import FAULT_DATA, Options
@@ -28,23 +27,13 @@ class JobIeee(Job):
         return self.data.locate("buses", self.network.p[row], "G-B")
 
     def _solve(self) -> JobResult:
+        raise DeckError.at(self.place, NO_FAULT_DATA, "`legacy-sc flow` needs none of them.")
+
+    def _try_out(self) -> list[Message]:
         """Only the load flow shows an island, or a case with no solution."""
         from ..flow import flow
 
-        result = _NoFaults(self)
-        result._warnings = list(flow(self).warnings)
-        return result
-
-
-class _NoFaults(JobResult):
-    def _refusal(self) -> DeckError:
-        return DeckError.at(self.job.place, NO_FAULT_DATA, "`legacy-sc flow` needs none of them.")
-
-    def _records(self) -> Iterator[str]:
-        raise self._refusal()
-
-    def _terminals(self) -> tuple[Integers, Integers]:
-        raise self._refusal()
+        return list(flow(self).warnings)
 
 
 def _jobs(reader: CardReader, records: Records, options: Options) -> Iterator[Job | DeckError]:
