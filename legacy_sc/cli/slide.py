@@ -39,6 +39,8 @@ def _positions(text: str) -> list[float]:
             if ":" in part:
                 start, stop, step = map(float, part.split(":"))
                 count = min(int((stop - start) / step + 1e-9), MOST_POSITIONS)
+                if (stop - start) / step < 0:
+                    raise ArgumentTypeError(f"the step of '{part}' leads away from its stop")
                 positions += [round(start + k * step, 12) for k in range(count + 1)]
             else:
                 positions.append(float(part.removesuffix("%")) / (100 if "%" in part else 1))

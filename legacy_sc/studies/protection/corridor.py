@@ -36,8 +36,10 @@ class Corridor:
         self.z = primitive.impedance_of(self.members)
         self.in_sequences = blocks_in("012", self.z, network.known_frame())
         (self.y,), (singular,) = inverses(as_matrix(self.z)[None])
-        if singular:
-            raise LegacyScError(f"{network.element_name(lines[0])} has no impedance to slide along")
+        ties = [row for row in self.members if primitive.admittances.is_tie[row]]
+        if singular or ties:
+            name = network.element_name([*ties, lines[0]][0])
+            raise LegacyScError(f"{name} has next to no impedance, so it is a bus tie, not a line")
         self.turns = primitive.turns[self.members]
         #: spans[a, b] is the stretch of a that faces spans[b, a], start to start.
         self.spans = self._spans(network)

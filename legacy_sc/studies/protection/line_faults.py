@@ -8,12 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Complexes, Integers, Reals, as_matrix, times
-from ...errors import LegacyScError
+from ...errors import LegacyScError, SingularError
+from ...network.diagnosis import describe
 from ...network.faults import Legs
 from ...network.graph import REFERENCE
 from ..solver import Solver, fault_currents, into_fault
 from .corridor import Corridor, expanded
-from .switching import GONE, LineName, Switching, find_line, switched
+from .switching import GONE, LineName, Switching, find_line, listed, switched
+
+# Positions are solved in batches of about this many matrix entries, to bound the memory.
+_BATCH_ENTRIES = 1_000_000
 
 
 class Solution(NamedTuple):
@@ -46,8 +50,17 @@ class LineFaults:
             name = self.deck.element_name(self.line.row)
             raise LegacyScError(f"{name} is open in a sequence, so it has no points; punch its Z0")
         self.network, self.rows, self.bus_rows = switched(self.deck, self.line, state)
-        self.solver = solver if self.network is self.deck else Solver(self.network, "sparse")
-        lines = [self.line.row, *(find_line(self.deck, name).row for name in watched)]
+        self.deck_solver = solver
+        try:
+            self.solver = solver if self.network is self.deck else Solver(self.network, "sparse")
+        except SingularError as error:
+            cause = describe(error, self.network)
+            raise LegacyScError(f"in this state the network is singular; {cause}") from None
+        #: The deck's row of each bus. An open end, which is last, has that of the bus beyond it.
+        self.deck_buses = np.append(
+            np.flatnonzero(self.bus_rows != GONE), self.deck.ends[self.line.other]
+        )
+        lines = [self.line.row, *(find_line(self.deck, name).row for name in listed(watched))]
         # Relays stay on the coupled lines even when their coupling is ignored.
         lines = [k for row in lines for k in self.deck.primitive.coupled_set(row)]
         self.deck_rows = {int(self.rows[row]): row for row in lines if self.rows[row] != GONE}
@@ -60,9 +73,9 @@ class LineFaults:
             columns[:, j, :, k] = self.solver.centred(columns[:, j, :, k])
         self.columns = columns
         self.before = self.solver.prefault - self.solver.flat_voltage
-        self.charged = np.flatnonzero(
-            corridor.halves.any(axis=(1, 2)) & self.network.exists[corridor.members].all(axis=1)
-        )
+        #: A line's charging stays at its ends in a sequence in which it is open.
+        self._movable = corridor.halves * self.network.exists[corridor.members, :, None]
+        self.charged = np.flatnonzero(self._movable.any(axis=(1, 2)))
         self.point_lines = np.append(0, np.repeat(self.charged, 3))
 
     def _starts(self, lines: Integers) -> Reals:
@@ -73,14 +86,20 @@ class LineFaults:
         """The points, and the admittance that each gains."""
         x = self.corridor.facing(positions)[:, self.charged]
         points = np.stack([0 * x, x, 1 + 0 * x], axis=2).reshape(len(x), -1)
-        shares = np.stack([x - 1, 1 + 0 * x, -x], axis=2).reshape(len(x), -1)
-        gains = (
-            np.insert(shares, 0, 0, axis=1)[..., None, None]
-            * self.corridor.halves[self.point_lines]
+        is_split = (x > 0) & (x < 1) & ((positions > 0) & (positions < 1))[:, None]
+        shares = (np.stack([x - 1, 1 + 0 * x, -x], axis=2) * is_split[..., None]).reshape(
+            len(x), -1
         )
+        gains = np.insert(shares, 0, 0, axis=1)[..., None, None] * self._movable[self.point_lines]
         return np.column_stack([positions, points]), gains
 
     def solve(self, positions: Reals, legs: Legs) -> Solution:
+        size = 3 * max(len(self.point_lines), len(self.buses), len(self.corridor.members))
+        step = max(1, _BATCH_ENTRIES // size**2)
+        parts = [self._solve(positions[k : k + step], legs) for k in range(0, len(positions), step)]
+        return Solution(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _solve(self, positions: Reals, legs: Legs) -> Solution:
         corridor, lines, count = self.corridor, self.point_lines, len(positions)
         frame, members = self.network.known_frame(), np.arange(len(corridor.members))
         points, gains = self._moved_charging(positions)
@@ -97,13 +116,14 @@ class LineFaults:
         )
         # Columns: the voltages before the fault, and their drop per current in it.
         known = np.concatenate([(from_buses @ before)[..., None], z[:, :, :3]], axis=2)
+        # Charging draws on the whole voltage, unless a source stands behind it as in 1978.
+        felt = self.solver.flat_voltage * self.network.physical_charging
+        known[:, :, 0] += np.tile(felt, len(lines))
         if len(lines) > 1:
             z_y = np.einsum("nrpi,npij->nrpj", z.reshape(count, -1, len(lines), 3), gains)
             known = np.linalg.solve(np.eye(3 * len(lines)) + z_y.reshape(z.shape), known)
-        prefault, floating = (
-            known[:, :3, 0] + self.solver.flat_voltage,
-            self.solver.floating[[self.near_bus] * count],
-        )
+        prefault = known[:, :3, 0] + self.solver.flat_voltage - felt
+        floating = self.solver.floating[[self.near_bus] * count]
         current = fault_currents(legs, frame, known[:, :3, 1:], prefault, floating)
         if np.isnan(current).any():
             raise LegacyScError("nothing limits the fault current at a point of the line")
@@ -117,4 +137,6 @@ class LineFaults:
             a.reshape(count, -1, 3) for a in (injections, at_buses, through)
         )
         in_fault = into_fault(legs, current, frame)
-        return Solution(in_fault, points, drawn, injections, at_buses, through, voltages[:, 0])
+        return Solution(
+            in_fault, points, drawn, injections, at_buses, through, voltages[:, 0] - felt
+        )

@@ -24,7 +24,14 @@ class Readings:
         self.solver, self.network, self.corridor = study.solver, study.network, study.corridor
 
     def in_phases(self, phasors: Complexes, buses: Integers) -> Complexes:
-        return self.solver.in_phases(phasors, buses, self.study.near_bus)
+        return self._turned(phasors, self.study.deck_buses[buses])
+
+    def _turned(self, phasors: Complexes, deck_buses: Integers) -> Complexes:
+        """By the deck's clock shifts, which still hold between islands that a state has parted."""
+        study = self.study
+        return study.deck_solver.in_phases(
+            phasors, deck_buses, study.deck.ends[study.line.row].max()
+        )
 
     def true_voltages(
         self, above_flat: Complexes, buses: Integers, rows: slice = slice(None)
@@ -32,8 +39,10 @@ class Readings:
         """(positions, buses, 3), in phases."""
         voltages, near = above_flat + self.solver.flat_voltage, self.study.near_bus
         if self.solver.floating[near]:
-            at_fault = self.solution.in_fault[rows], self.solution.at_fault[rows]
-            voltages[..., 0] += self.solver.zone_rise(near, self.legs, *at_fault)[:, buses]
+            currents, at_fault = self.solution.in_fault[rows], self.solution.at_fault[rows]
+            for part in (slice(k, k + 100) for k in range(0, len(currents), 100)):
+                rise = self.solver.zone_rise(near, self.legs, currents[part], at_fault[part])
+                voltages[part, :, 0] += rise[:, buses]
         return self.in_phases(voltages, buses)
 
     def at_buses(self, buses: Integers) -> Complexes:
@@ -68,11 +77,15 @@ class Readings:
             if row in self.corridor.members:
                 total -= self.terminal_currents[:, self.corridor.members.index(row), end]
                 continue
+            if primitive.admittances.is_tie[row]:  # its current does not follow from its drop
+                total -= np.array([self._everywhere(k)[1][row, end] for k in range(len(total))])
+                continue
             members = primitive.coupled_set(row)
             ends = network.ends[members]
             voltages = np.einsum("kebij,nbj->nkei", study.columns[ends], self.solution.injections)
+            voltages += study.before[ends]
             drops = np.einsum("nkei,kei,e->nki", voltages, primitive.turns[members], [1, -1])
-            y = np.linalg.pinv(as_matrix(primitive.impedance_of(members)))[:3]
+            y = np.linalg.inv(as_matrix(primitive.impedance_of(members)))[:3]
             current = drops.reshape(len(total), -1) @ y.T
             total += current * primitive.turns[row, end].conj() * (1 if end else -1)
         return np.asarray(3 * (total if network.frame == "012" else to_sequences(total))[:, 0])
@@ -91,6 +104,7 @@ class Readings:
             sense = 1 if far == end else -1
             induced += sense * corridor.in_sequences[member, other, 0, 0] * zero[:, other, far]
         z0, z1, _ = sequence_values(deck.z[at.row], deck.known_frame())[:, 0].tolist()
+        is_closed = not (study.state.remote_open and at == study.line.other)
         based = deck.ends[at.row].max()
         return Relay(
             *(
@@ -100,8 +114,8 @@ class Readings:
             ),
             *(z1, z0 or z1, float(deck.base_ohms[based]), 1000 * float(deck.base_ka[based])),
             self.true_voltages(self.at_buses(buses), buses)[:, 0],
-            self.in_phases(currents[:, member, end], buses),
-            induced,
+            self.in_phases(currents[:, member, end] * is_closed, buses),
+            induced * is_closed,
             self.neutral_current(bus),
         )
 
@@ -119,15 +133,16 @@ class Readings:
             self.at_buses(self.corridor.ends[0, :1]) - drops, on_line + study.near_bus
         )
 
-    def everywhere(self, k: int) -> tuple[Complexes, Complexes]:
-        """Every bus's voltage and every element's currents, for one position."""
+    def _everywhere(self, k: int) -> tuple[Complexes, Complexes]:
+        """In the network's frame, with voltages above the flat one."""
         study, solver, network = self.study, self.solver, self.network
         injections = np.zeros_like(study.before)
         injections[study.buses] = self.solution.injections[k]
         change = np.einsum("nbij,bj->ni", study.columns, self.solution.injections[k])
-        leaving = solver.at_terminals(
-            solver.prefault_currents + solver.currents(change, injections)
-        )
+        currents = solver.prefault_currents + solver.currents(change, injections)
+        leaving = solver.at_terminals(currents)
+        grounded = np.flatnonzero((network.ends == REFERENCE).all(axis=1))
+        leaving[grounded] = currents[grounded, None] * [[1], [-1]]
         leaving[self.corridor.members] = self.terminal_currents[k]
         if network.equipment is None:
             moved = self.solution.drawn[k, 1:].reshape(-1, 3, 3)[:, ::2]
@@ -135,6 +150,13 @@ class Readings:
                 self.corridor.ends[study.charged].flat, moved.reshape(-1, 3), strict=True
             ):
                 leaving[(network.kind == Kind.CHARGING) & (network.q == bus)] -= [current, -current]
-        buses = np.arange(len(change))
-        voltages = self.true_voltages((study.before + change)[None], buses, slice(k, k + 1))[0]
-        return voltages, self.in_phases(leaving, network.terminal_buses)
+        return study.before + change, leaving
+
+    def everywhere(self, k: int) -> tuple[Complexes, Complexes]:
+        """Every bus's voltage and every element's currents, for one position."""
+        study, (voltages, leaving) = self.study, self._everywhere(k)
+        buses, kept = np.arange(len(voltages)), study.rows != GONE
+        terminals = study.deck_buses[self.network.terminal_buses]
+        terminals[study.rows[kept]] = study.deck.terminal_buses[kept]
+        voltages = self.true_voltages(voltages[None], buses, slice(k, k + 1))[0]
+        return voltages, self._turned(leaving, terminals)

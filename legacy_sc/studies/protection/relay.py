@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Complexes, Integers
+from ...errors import LegacyScError
 from ...network.frames import to_sequences
 from ..loops import loop_impedances
 
@@ -64,6 +65,10 @@ class Relay:
 
     def direction(self, polarisation: str = "negative_sequence") -> Integers:
         """1 forward, -1 reverse, and 0 with nothing to go by, for one of POLARISATIONS."""
+        if polarisation not in POLARISATIONS:
+            raise LegacyScError(
+                f"unknown polarisation '{polarisation}'; use {', '.join(POLARISATIONS)}"
+            )
         v, i = to_sequences(self.voltages).T, to_sequences(self.currents).T
         signals = {
             "zero_sequence": (-v[0], i[0] * self.z0 / abs(self.z0)),

@@ -21,6 +21,17 @@ from .switching import Switching
 MOST_POSITIONS = 10_001
 
 
+def _on_line(positions: Sequence[float] | Reals) -> Reals:
+    at: Reals = np.array(positions, float).ravel() + 0.0
+    if not 0 < len(at) <= MOST_POSITIONS:
+        raise LegacyScError(f"give from 1 to {MOST_POSITIONS:,} positions")
+    if len(outside := at[~((at >= 0) & (at <= 1))]):
+        raise LegacyScError(
+            f"position {float(outside[0])} is not on the line: 0 is its start, and 1 its end"
+        )
+    return at
+
+
 @dataclass(frozen=True, eq=False)
 class Slide:
     """Faults along a line, in p.u. and in phases. Arrays have a row for each position."""
@@ -59,7 +70,7 @@ class Slide:
 
     def profile(self, points: Sequence[float] | Reals) -> Complexes:
         """(positions, points, 3): the voltages at these shares of the faulted line."""
-        return self._readings.profile(np.clip(np.array(points, float).ravel(), 0, 1))
+        return self._readings.profile(_on_line(points))
 
     def fault(self, index: int) -> FaultResult:
         """Every voltage and current of `network` at one position. `bus` is the line's first."""
@@ -76,13 +87,7 @@ def slide(
     zg: complex = 0,
 ) -> Slide:
     """Faults at these shares of the line, from the bus that was named first."""
-    at = np.array(positions, float).ravel()
-    if not 0 < len(at) <= MOST_POSITIONS:
-        raise LegacyScError(f"give from 1 to {MOST_POSITIONS:,} positions")
-    if len(outside := at[~((at >= 0) & (at <= 1))]):
-        raise LegacyScError(
-            f"position {outside[0]:g} is not on the line: 0 is its start, and 1 its end"
-        )
+    at = _on_line(positions)
     legs = legs_of(type, zf, zg)
     solution = study.solve(1 - at if study.line.end else at, legs)
     names = [study.deck.bus_name(study.deck.ends[end]) for end in (study.line, study.line.other)]

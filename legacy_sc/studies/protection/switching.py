@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Flags, Integers, sum_by_row
+from ...arrays import Complexes, Flags, Integers, diagonal_blocks, sum_by_row
 from ...errors import LegacyScError, some
 from ...network.blocks import inverses
 from ...network.graph import REFERENCE, groups
@@ -45,11 +46,20 @@ class Switching:
     #: If false, all mutual coupling is ignored.
     coupling: bool = True
 
+    def __post_init__(self) -> None:
+        for name in ("out", "grounded", "sources_out"):
+            object.__setattr__(self, name, listed(getattr(self, name)))
+
+
+def listed(names: Any) -> tuple[Any, ...]:
+    """A lone name stands for itself, not for its characters."""
+    return (names,) if isinstance(names, str | int) else tuple(names)
+
 
 def find_element(network: Network, name: LineName) -> End:
     """The named element's end at the bus that is named first."""
     parts = [str(part).strip() for part in (name.split(",") if isinstance(name, str) else name)]
-    if len(parts) not in (2, 3) or not all(part.lstrip("-").isdecimal() for part in parts[2:]):
+    if len(parts) not in (2, 3) or not all(re.fullmatch("-?[0-9]{1,9}", n) for n in parts[2:]):
         raise LegacyScError(f"'{','.join(parts)}' names no line; write FROM,TO or FROM,TO,CIRCUIT")
     near, far = (REFERENCE if b == network.reference else network.bus_row(b) for b in parts[:2])
     joins = (network.ends == near) & (network.ends[:, ::-1] == far)
@@ -92,6 +102,9 @@ class Switched(NamedTuple):
 
 GONE = -2
 
+# A 1978 line from the reference has the reference's source behind it.
+_FEEDING = [Kind.SOURCE, Kind.LINE]
+
 
 def _rows_out(network: Network, faulted: End, state: Switching) -> tuple[Flags, Flags]:
     out, grounded = np.zeros((2, len(network.z)), bool)
@@ -109,12 +122,68 @@ def _rows_out(network: Network, faulted: End, state: Switching) -> tuple[Flags, 
     return out, grounded
 
 
-def _live_buses(network: Network, ends: Integers, in_service: Flags, count: int) -> Flags:
-    conducts = in_service & network.exists[:, 1]
-    series = conducts & (ends != REFERENCE).all(axis=1)
-    island = groups(count, ends[series, 0], ends[series, 1])
-    feeds = conducts & ~series & np.isin(network.kind, [Kind.SOURCE, Kind.LINE])
-    return np.isin(island, island[ends[feeds].max(axis=1)])
+def _islands(ends: Integers, joining: Flags, count: int) -> Integers:
+    series = joining & (ends != REFERENCE).all(axis=1)
+    return groups(count, ends[series, 0], ends[series, 1])
+
+
+def _reached(island: Integers, ends: Integers, shunts: Flags) -> Flags:
+    """The buses of the islands that have one of these elements."""
+    return np.isin(island, island[ends[shunts].max(axis=1)])
+
+
+def _refuse_dead_loops(
+    network: Network, ends: Integers, dead: Flags, count: int, coupled: Flags
+) -> None:
+    """Without `equipment` every bus stands at 1 p.u., so a dead one can only be dropped."""
+    first, second, _ = network.couplings
+    for row in dict.fromkeys(first[coupled & dead[first] & ~dead[second]].tolist()):
+        island = _islands(ends, dead & (np.arange(len(dead)) != row), count)
+        if island[ends[row, 0]] == island[ends[row, 1]]:
+            raise LegacyScError(
+                f"in this state no source feeds {network.element_name(row)}, but a current is "
+                "induced in its loop; take that line out or ground it too"
+            )
+
+
+def _tied_to(
+    fed: Flags, network: Network, ends: Integers, in_service: Flags, coupled: Flags
+) -> Flags:
+    """The buses that are fed, or that coupling or a zero-sequence path ties to those that are."""
+    island = _islands(ends, in_service & network.exists.any(axis=1), len(fed))
+    # A grounded line is a node of its own, after the buses.
+    node = np.where(in_service, island[ends.max(axis=1)], len(fed) + np.arange(len(ends)))
+    pairs = (node[rows[coupled]] for rows in network.couplings[:2])
+    system = groups(len(fed) + len(ends), *pairs)[island]
+    return np.isin(system, system[fed])
+
+
+def _with_shunts(network: Network, buses: Integers, z: Complexes, kind: Kind) -> Network:
+    count, equipment, halves = len(buses), network.equipment, network.half_admittances
+    if equipment:
+        plain = np.ones(count), 0 * buses, np.full(count, ""), np.zeros((count, 2, 3)), 0 * buses
+        equipment = Equipment(*map(np.concatenate, zip(equipment, plain, strict=True)))
+    return replace(
+        network,
+        p=np.append(network.p, np.full(count, REFERENCE)),
+        q=np.append(network.q, buses),
+        z=np.concatenate([network.z, z]),
+        circuit=np.append(network.circuit, 0 * buses),
+        kind=np.append(network.kind, np.full(count, kind)),
+        equipment=equipment,
+        half_admittances=None if halves is None else np.concatenate([halves, 0 * z]),
+    )
+
+
+def _with_anchors(network: Network, equipment: Equipment) -> Network:
+    """An island with no shunt in positive sequence gets one. Being alone, it carries nothing."""
+    ends, conducts = network.ends, network.exists[:, 1]
+    island = _islands(ends, conducts, len(network.buses))
+    shunts = conducts & ((ends == REFERENCE).sum(axis=1) == 1)
+    held = _reached(island, ends, shunts | equipment.charging[:, :, 1].any(axis=1))
+    buses = np.flatnonzero(~held & (island == np.arange(len(island))))
+    z = diagonal_blocks(np.tile(np.array([0, 1, 1], complex), (len(buses), 1)))
+    return _with_shunts(network, buses, z, Kind.SHUNT)
 
 
 def _with_line_admittances(network: Network) -> Network:
@@ -127,15 +196,7 @@ def _with_line_admittances(network: Network) -> Network:
     z, singular = inverses(sums[buses])
     if singular.any():
         raise LegacyScError("in this state, the line admittances at a bus have no inverse")
-    return replace(
-        network,
-        p=np.append(network.p, np.full(len(buses), REFERENCE)),
-        q=np.append(network.q, buses),
-        z=np.concatenate([network.z, z]),
-        circuit=np.append(network.circuit, 0 * buses),
-        kind=np.append(network.kind, np.full(len(buses), Kind.CHARGING)),
-        half_admittances=np.concatenate([network.half_admittances, 0 * z]),
-    )
+    return _with_shunts(network, buses, z, Kind.CHARGING)
 
 
 def switched(network: Network, faulted: End, state: Switching) -> Switched:
@@ -149,14 +210,26 @@ def switched(network: Network, faulted: End, state: Switching) -> Switched:
         names.append(f"{network.bus_name(ends[faulted.other])} (open end)")
         base_kv = None if base_kv is None else np.append(base_kv, base_kv[ends[faulted.row].max()])
         ends[faulted.other] = len(names) - 1
-    live = _live_buses(network, ends, ~out & ~grounded, len(names))
-    ends[grounded] = REFERENCE
-    kept = ~out & np.append(live, True)[ends].all(axis=1) & (network.kind != Kind.CHARGING)
-    if not kept[faulted.row]:
-        raise LegacyScError(f"in this state no source feeds {network.element_name(faulted.row)}")
-    rows, buses = (np.where(flags, np.cumsum(flags) - 1, GONE) for flags in (kept, live))
     first, second, mutual = network.couplings
-    coupled = kept[first] & kept[second] & state.coupling
+    in_service = ~out & ~grounded & (network.kind != Kind.CHARGING)
+    conducts, coupled = (
+        in_service & network.exists[:, 1],
+        ~out[first] & ~out[second] & state.coupling,
+    )
+    feeds = conducts & (ends == REFERENCE).any(axis=1) & np.isin(network.kind, _FEEDING)
+    live = _reached(_islands(ends, conducts, len(names)), ends, feeds)
+    dead = in_service & ~np.append(live, True)[ends].all(axis=1)
+    if dead[faulted.row]:
+        raise LegacyScError(f"in this state no source feeds {network.element_name(faulted.row)}")
+    if dead.any() and network.equipment:
+        live = _tied_to(live, network, ends, in_service, coupled)
+        in_service &= ~(dead & (network.kind == Kind.MOTOR))
+    elif dead.any():
+        _refuse_dead_loops(network, ends, dead, len(names), coupled)
+    kept = grounded | (in_service & np.append(live, True)[ends].all(axis=1))
+    ends[grounded] = REFERENCE
+    rows, buses = (np.where(flags, np.cumsum(flags) - 1, GONE) for flags in (kept, live))
+    coupled &= kept[first] & kept[second]
     equipment, halves = network.equipment, network.half_admittances
     if equipment:
         equipment = equipment._replace(charging=equipment.charging * ~grounded[:, None, None])
@@ -173,7 +246,9 @@ def switched(network: Network, faulted: End, state: Switching) -> Switched:
         couplings=Couplings(rows[first[coupled]], rows[second[coupled]], mutual[coupled]),
         equipment=equipment,
         base_kv=None if base_kv is None else base_kv[live],
-        half_admittances=None if halves is None else halves[kept],
+        half_admittances=None if halves is None else (halves * ~grounded[:, None, None])[kept],
         overlaps={(rows[a], rows[b]): span for (a, b), span in network.overlaps.items()},
     )
+    if equipment and dead.any():
+        changed = _with_anchors(changed, equipment)
     return Switched(_with_line_admittances(changed), rows, buses[: len(network.buses)])
