@@ -22,9 +22,10 @@ if TYPE_CHECKING:
     from .programs.job import Job, JobResult
     from .programs.layouts import layout_file
     from .programs.y1978.tape import Tape, read_tape
-    from .protection import slide
+    from .protection import relays, slide
     from .report.page import html_report
     from .studies.protection.relay import Relay
+    from .studies.protection.relay_study import RelayStudy
     from .studies.protection.slide import Slide
     from .studies.protection.switching import Switching
     from .studies.sweep import Sweep
@@ -35,8 +36,9 @@ if TYPE_CHECKING:
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
     "api": "Deck Run fault read run sweep",
-    "protection": "slide",
+    "protection": "relays slide",
     "studies.protection.relay": "Relay",
+    "studies.protection.relay_study": "RelayStudy",
     "studies.protection.slide": "Slide",
     "studies.protection.switching": "Switching",
     "studies.sweep": "Sweep",
@@ -73,6 +75,7 @@ __all__ = [
     "Message",
     "Network",
     "Relay",
+    "RelayStudy",
     "Run",
     "Slide",
     "Sweep",
@@ -84,11 +87,12 @@ __all__ = [
     "convert",
     "diff",
     "fault",
-    "html_report",
     "flow",
+    "html_report",
     "layout_file",
     "read",
     "read_tape",
+    "relays",
     "run",
     "slide",
     "study",

@@ -11,9 +11,13 @@ import numpy as np
 from .api import Subject, studying
 from .arrays import Reals
 from .errors import LegacyScError
+from .programs.relay_file import RelayFile, Relays, read_relays
 from .studies.protection import slide as sliding
 from .studies.protection.line_faults import LineFaults
-from .studies.protection.switching import LineName, Switching
+from .studies.protection.relay_data import RelayData
+from .studies.protection.relay_study import ELEMENTS, RelayStudy, relay_study
+from .studies.protection.surroundings import Surroundings
+from .studies.protection.switching import End, LineName, Switching, find_line
 
 TENTHS = tuple(k / 10 for k in range(11))
 
@@ -44,3 +48,51 @@ def slide(
             raise LegacyScError("an impedance in ohms needs a base; pass --kv and --mva")
         result = sliding.slide(study, np.atleast_1d(at), type, zf / scale, zg / scale)
     return replace(result, warnings=tuple(warnings))
+
+
+def _placed(around: Surroundings, file: RelayFile) -> dict[End, RelayData]:
+    found: dict[End, RelayData] = {}
+    for k, data in enumerate(file.relays):
+        try:
+            line = find_line(around.network, data.line)
+            for bus in data.sources_out:
+                around.network.bus_row(bus)
+        except LegacyScError as error:
+            raise file.error(k, str(error)) from None
+        if not around.is_line[line.row]:
+            what = "is a bus tie" if around.in_series[line.row] else "ends at the reference"
+            raise file.error(k, f"{data.line} {what}, so it is no line")
+        if line in found or data.name in (other.name for other in found.values()):
+            raise file.error(k, f"relay {data.name} has the name or the place of an earlier one")
+        if np.isnan([around.base_ohms(line), around.base_ohms(line.other)]).any():
+            raise LegacyScError(
+                f"settings are in ohms and amperes, but the deck gives {data.line} no base; "
+                "pass --kv and --mva"
+            )
+        found[line] = data
+    return found
+
+
+def relays(
+    network: Subject,
+    data: Relays,
+    *,
+    only: str | None = None,
+    margin: float | None = None,
+    raise_dials: bool = False,
+    kv: float | None = None,
+    mva: float | None = None,
+    **options: Any,
+) -> RelayStudy:
+    """Sets and checks ground distance and directional ground overcurrent relays.
+
+    `data` is a relay file, or a list of dictionaries with the keys of its relays. `only` may be
+    "distance" or "overcurrent". `raise_dials` slows backups until they wait for `margin` seconds.
+    """
+    if only not in (None, *ELEMENTS):
+        raise LegacyScError(f"only is {only!r}; use {' or '.join(map(repr, ELEMENTS))}")
+    file = read_relays(data, margin)
+    with studying(network, kv, mva, **options) as (solver, warnings):
+        around = Surroundings(solver)
+        result = relay_study(around, _placed(around, file), file.margin, only, raise_dials)
+    return replace(result, warnings=(*warnings, *file.warnings))

@@ -123,6 +123,25 @@ def options():
     return punch(first, second, words=("FIN", "1F-T", "2F", "2F-T", "3F")), [first, second]
 
 
+def double_circuit():
+    credit = "LINES FROM THE THESIS OF NAJERA GUEVARA (2012), WITH FITTED SOURCES"
+    case = Case(title=("A 230 KV DOUBLE CIRCUIT, AND THE NEXT LINE", credit))
+    case.machines = [
+        Machine("WEST", 0.00471 + 0.05384j, z0=0.00168 + 0.01923j, volt=230),
+        Machine("EAST", 0.00974 + 0.11134j, z0=0.00832 + 0.0951j, volt=230),
+    ]
+    case.passives = [
+        *(
+            Passive("WEST", "EAST", 0.0118 + 0.1467j, 0.1228 + 0.4598j, circuit=n, volt=230)
+            for n in (1, 2)
+        ),
+        Passive("EAST", "TOWN", 0.01 + 0.067j, 0.0484 + 0.1957j, volt=230),
+    ]
+    case.mutuals = [Mutual(("WEST", "EAST", 1), ("WEST", "EAST", 2), z0=0.11074 + 0.27506j)]
+    case.faults = [Fault("EAST", "ag")]
+    return punch(case), [case]
+
+
 SHIPPED = {
     "1989-" + make.__name__.replace("_", "-"): make
     for make in (
@@ -132,6 +151,7 @@ SHIPPED = {
         three_circuits,
         transformers,
         options,
+        double_circuit,
     )
 }
 

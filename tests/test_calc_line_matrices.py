@@ -11,7 +11,7 @@ from scipy import integrate
 import legacy_sc
 from legacy_sc.calc import lines
 
-CASES = json.loads((ROOT / "tests/stored/published-lines.json").read_text(encoding="utf-8"))
+CASES = json.loads((ROOT / "tests/published/lines.json").read_text(encoding="utf-8"))
 FOOT, MILE = 0.3048, 1609.344
 DRAKE, HAWK = lines.acsr("Drake").at(), lines.acsr("Hawk").at()
 STEEL = lines.Conductor(0.0098, 0.00064, 1.5e-3)

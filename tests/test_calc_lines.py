@@ -14,7 +14,7 @@ from legacy_sc.calc import lines
 from legacy_sc.cli.calc.lines import CALCULATORS
 from legacy_sc.errors import LegacyScError
 
-CASES = json.loads((ROOT / "tests/stored/published-lines.json").read_text(encoding="utf-8"))
+CASES = json.loads((ROOT / "tests/published/lines.json").read_text(encoding="utf-8"))
 FOOT, MILE = 0.3048, 1609.344
 FLAT = [(-8, 15), (0, 15), (8, 15)]
 TOWER = "--circuit -8,15 0,15 8,15 --conductor Drake"

@@ -19,7 +19,7 @@ from legacy_sc.calc.typed import number
 from legacy_sc.cli.calc.matrices import CALCULATORS
 from legacy_sc.errors import LegacyScError
 
-CASES = json.loads((ROOT / "tests/stored/cordova2004-matrices.json").read_bytes())["cases"]
+CASES = json.loads((ROOT / "tests/published/matrices.json").read_bytes())["cases"]
 FOUR_BUSES = "impedances\n1 2 j0.25 j1.25 0\n2 3 j0.4 0 j1.25\n2 4 j0.125\n3 4 j0.2\n"
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from samples import DECKS, ROOT
 
 import legacy_sc
-from samples import DECKS, ROOT
 
 STORED = ROOT / "tests" / "stored"
 
@@ -30,3 +30,10 @@ def test_a_tape_of_version_1():
     )
     for name in vars(fresh).keys() - {"date", "frame", "reference"}:
         np.testing.assert_allclose(getattr(stored, name), getattr(fresh, name), atol=1e-12)
+
+
+def test_a_relay_file_of_version_1():
+    study = legacy_sc.relays(DECKS / "1989-double-circuit.deck", STORED / "relays-1.json")
+    assert list(study.distance) == list("12345") and study.margin == 0.3
+    assert abs(study.distance["1"].settings["given"].secondary[0]) == pytest.approx(69.4439 * 0.08)
+    assert study.overcurrent["1"].pickup == pytest.approx(0.6787 * 160)

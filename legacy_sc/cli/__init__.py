@@ -21,20 +21,23 @@ _COMMANDS = {
     "run": "run decks, and print their listings",
     "check": "report every problem in a deck",
     "diff": "compare two listings by their numbers",
+    "verify": "run a folder of decks against their listings or printouts",
     "convert": "write a deck for OpenDSS, pandapower or power-grid-model, or as JSON or cards",
+    "report": "one HTML page with diagrams, tables and the listing",
     "sweep": "fault levels at every bus",
     "slide": "faults along a line, and what its relays measure",
-    "calc": "line, transformer, generator and matrix calculations, to prepare a deck",
-    "report": "one HTML page with diagrams, tables and the listing",
+    "relays": "set and check ground distance and overcurrent relays",
     "flow": "load flow of a 1989 deck or an IEEE Common Data Format file",
+    "calc": "line, transformer, generator and matrix calculations, to prepare a deck",
     "layout": "print the card layouts, to edit for --layout",
-    "verify": "run a folder of decks against their listings or printouts",
 }
 
 _EXAMPLES = """\
 examples:
-  legacy-sc run study.deck                       print the listing
+  legacy-sc run study.deck -o study.lst          write the listing
   legacy-sc run study.deck --format json -o study.json
+  legacy-sc diff study.lst paper.scan.txt        compare it with the old printout
+  legacy-sc convert study.deck --to opendss --kv 138 --mva 100 -o study.dss
   legacy-sc verify                               prove this installation against 1978
   legacy-sc run --help                           the options of one command
 

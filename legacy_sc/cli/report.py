@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"those to draw: numbers such as 1,4-6, all or none (default: {USUAL_FAULTS} a job)",
     )
     add_base_options(parser)
+    parser.add_argument("--relays", metavar="FILE", help="add the study of this relay file")
     parser.add_argument("--against", metavar="PRINTOUT", help="compare with this old listing")
     parser.add_argument(
         "--scan", action="store_true", help="the printout is a scan, as NAME.scan.txt always is"
@@ -44,6 +45,7 @@ def execute(arguments: Namespace) -> int:
         arguments.mva,
         comparing_options(arguments),
         deck_options(arguments),
+        arguments.relays,
     )
     tell(*page.warnings)
     emit([page.html], arguments.output)

@@ -25,17 +25,17 @@ Slides = Iterable[tuple[Job, Slide]]
 #: Above this many buses, JSON has only the relays' buses and lines unless all are asked for.
 MOST_BUSES_IN_FULL = 200
 
-_DIRECTIONS = {1: "forward", -1: "reverse", 0: "none"}
+DIRECTIONS = {1: "forward", -1: "reverse", 0: "none"}
 _PROFILE = np.arange(11) / 10
 
 
 def _directions(relay: Relay) -> list[list[str]]:
     """(positions, polarisations)"""
     signs = np.column_stack([relay.direction(name) for name in POLARISATIONS])
-    return [[_DIRECTIONS[sign] for sign in row] for row in signs.tolist()]
+    return [[DIRECTIONS[sign] for sign in row] for row in signs.tolist()]
 
 
-def _state_entry(state: Switching) -> dict[str, Any]:
+def state_entry(state: Switching) -> dict[str, Any]:
     def named(lines: Iterable[Any]) -> list[str]:
         return [line if isinstance(line, str) else ",".join(map(str, line)) for line in lines]
 
@@ -114,7 +114,7 @@ def as_json(slides: Slides, whole_network: bool = False) -> Iterator[str]:
     def entry(job: Job, slide: Slide) -> dict[str, Any]:
         in_full = whole_network or len(slide.network.buses) <= MOST_BUSES_IN_FULL
         about = {
-            "state": _state_entry(slide.state),
+            "state": state_entry(slide.state),
             "whole_network": in_full,
             "profile_at": _PROFILE.tolist(),
         }
@@ -208,7 +208,7 @@ def _relay_tables(slide: Slide, relay: Relay, mutual_compensation: bool) -> Iter
 
 
 def describe(state: Switching) -> str:
-    entry = _state_entry(state)
+    entry = state_entry(state)
     parts = ["remote breaker open"] * state.remote_open + [f"{line} out" for line in entry["out"]]
     parts += [f"{line} grounded at both ends" for line in entry["grounded"]]
     parts += [f"source at {bus} out" for bus in state.sources_out]

@@ -135,7 +135,8 @@ class Job(ABC):
         except DeckError:
             raise
         except LegacyScError as error:
-            raise DeckError.at(self.place, str(error), "") from None
+            # The first card tells which job it is, but is not at fault, so it is not shown.
+            raise DeckError.at(self.place._replace(card_text=None), str(error), "") from None
 
 
 def chosen_jobs(jobs: Sequence[Job], number: int | None) -> Sequence[Job]:

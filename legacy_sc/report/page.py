@@ -14,12 +14,15 @@ from .. import __version__
 from ..api import Run, rendered, run, sweep
 from ..errors import LegacyScError, Message, printable
 from ..programs.options import Options, Source
+from ..programs.relay_file import Relays, read_relays
 from ..progress import counted
+from ..protection import relays as relay_study
 from ..studies.threads import one_blas_thread
 from ..validate.compare import ATOL, RTOL, diff
 from ..validate.comparison import Comparison
 from .figures import require_matplotlib
 from .markup import Section, counted_noun, note, number, table, tag, text
+from .protection import relay_sections
 from .sections import MOST_ROWS, SECTIONS, Case
 from .style import CSS
 
@@ -203,16 +206,24 @@ def build(
     mva: float | None,
     rules: dict[str, Any],
     options: dict[str, Any],
+    relays: Relays | None = None,
 ) -> Page:
     """`rules` are the keywords of `diff`, with `scan` true or false."""
     require_matplotlib()
-    if deck == against == "-":
-        raise LegacyScError("only one of the deck and the printout can be standard input")
+    if [deck, against, relays].count("-") > 1:
+        raise LegacyScError("only one of the deck and the other files can be standard input")
     if against is None and (rules["scan"] or rules["partial"]):
         raise LegacyScError("--scan and --partial describe a printout; name it with --against")
+    relay_file = None if relays is None else read_relays(relays)
     results = run(deck, **options)
     cases = _cases(results, faults, kv, mva)
     found = [*results.warnings, *(w for case in cases if case.levels for w in case.levels.warnings)]
+    studies = {
+        case.number: relay_study(case.result.job, relay_file, kv=kv, mva=mva)
+        for case in cases
+        if relay_file
+    }
+    found += [warning for study in studies.values() for warning in study.warnings]
     listing: Iterable[str] = rendered(results.jobs, "listing")
     comparison, chapters = None, []
     if against is not None:
@@ -233,7 +244,10 @@ def build(
     with one_blas_thread():
         for case in counted(cases, "drawing job", len(cases)):
             title = f"Job {case.number}: {case.result.title}".removesuffix(": ")
-            parts.append((Section(title, ""), [s for make in SECTIONS for s in make(case)]))
+            sections = [s for make in SECTIONS for s in make(case)]
+            if studies:
+                sections += relay_sections(studies[case.number], case.number)
+            parts.append((Section(title, ""), sections))
     parts.append((Section("Listing", _listing(listing)), []))
     name = os.path.basename(results.jobs[0].job.place.source)
     bases = {"kv": kv and f"{kv:g}", "mva": mva and f"{mva:g}"}
@@ -251,11 +265,13 @@ def html_report(
     partial: bool = False,
     rtol: float = RTOL,
     atol: float = ATOL,
+    relays: Relays | None = None,
     **options: Any,
 ) -> str:
     """One self-contained HTML page of a deck's study, compared with the printout `against`.
 
     `faults` are the numbers of those to draw, from 1, or text such as "1,4-6" or "all".
+    `relays` adds their study, as the function of that name makes it.
     """
     rules = {"scan": bool(scan), "partial": bool(partial), "rtol": rtol, "atol": atol}
-    return build(deck, against, faults, kv, mva, rules, options).html
+    return build(deck, against, faults, kv, mva, rules, options, relays).html

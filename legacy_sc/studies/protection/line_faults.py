@@ -120,7 +120,7 @@ class LineFaults:
         felt = self.solver.flat_voltage * self.network.physical_charging
         known[:, :, 0] += np.tile(felt, len(lines))
         if len(lines) > 1:
-            z_y = np.einsum("nrpi,npij->nrpj", z.reshape(count, -1, len(lines), 3), gains)
+            z_y = (z.reshape(count, -1, len(lines), 3).swapaxes(1, 2) @ gains).swapaxes(1, 2)
             known = np.linalg.solve(np.eye(3 * len(lines)) + z_y.reshape(z.shape), known)
         prefault = known[:, :3, 0] + self.solver.flat_voltage - felt
         floating = self.solver.floating[[self.near_bus] * count]
