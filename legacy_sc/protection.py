@@ -41,12 +41,13 @@ def slide(
 
     Relays are read on this line, on those in `watch`, and on all that are coupled to them.
     """
+    positions = sliding.on_line(np.atleast_1d(at))  # a bad request is no fault of the deck
     with studying(network, kv, mva, **options) as (solver, warnings):
         study = LineFaults(solver, line, state or Switching(), watch)
         scale = float(study.network.base_ohms[study.near_bus]) if ohms else 1.0
         if np.isnan(scale):
             raise LegacyScError("an impedance in ohms needs a base; pass --kv and --mva")
-        result = sliding.slide(study, np.atleast_1d(at), type, zf / scale, zg / scale)
+        result = sliding.slide(study, positions, type, zf / scale, zg / scale)
     return replace(result, warnings=tuple(warnings))
 
 

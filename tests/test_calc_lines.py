@@ -314,11 +314,10 @@ LOADED = "line-loadability --inductance 1mH/km --capacitance 9nF/km --kv 230"
         (f"line-matrices {TOWER} --conductor Dodo", "no conductor 'Dodo'"),
         (f"line-matrices {TOWER} --conductor diameter=-3", "diameter is -0.003 m"),
         (
-            f"line-matrices {TOWER} --conductor diameter=10,gmr=1in",
+            f"line-matrices {TOWER} --conductor diameter=10mm,gmr=1in",
             "more than the conductor's radius",
         ),
         (f"line-matrices {TOWER} --conductor radius=10", "is no conductor"),
-        (f"line-matrices {TOWER} --bundle 2", "give --spacing"),
         (f"line-matrices {TOWER} --bundle 0", "whole number"),
         (f"line-matrices {TOWER} --spacing 0.4", "number in the bundle"),
         (f"line-matrices {TOWER} --bundle 2 --spacing 1cm", "conductors of phase a overlap"),
@@ -337,14 +336,14 @@ LOADED = "line-loadability --inductance 1mH/km --capacitance 9nF/km --kv 230"
         (f"{PUNCH} 1978 --buses 1,2 --kv 230 115", "one base voltage"),
         (f"{PUNCH} 1989 --buses NORTHWEST,B", "no bus of a 1989 deck"),
         (f"{PUNCH} 1989 --buses A,B,10 A,B,1", "from 0 to 9"),
-        ("line-resistance --area nan", "area is nan"),
+        ("line-resistance --area nan", "'nan' is no number"),
         ("line-resistance --conductor Drake --metal hard-copper", "for your own conductor"),
         ("line-skin --diameter -1", "above zero"),
         ("line-loop --out 0,0 --back 0,0 --conductor Hen", "overlap"),
         ("line-circles --sending 1 --receiving 1 --series 0 --angle 3", "series impedance is 0"),
         ("line-circles --sending 1 --receiving 1 --series nan --angle 3", "impedance"),
         (
-            "line-model --resistance 1 --inductance 1 --capacitance 1 --length 9e9",
+            "line-model --resistance 1 --inductance 1e-6 --capacitance 1e-11 --length 9e9",
             "check the units",
         ),
         (f"{LOADED} --length 3000", "quarter wave"),
@@ -370,3 +369,29 @@ def test_the_library_refuses_nan():
         ):
             with pytest.raises(LegacyScError, match="nan"):
                 function([circuit])
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"line-matrices {TOWER} --unit ft --bundle 2 --spacing 1.5", "as in 1.5ft"),
+        (f"line-matrices {TOWER} --bundle 2", "a bundle needs --spacing"),
+        (f"line-inductance {TOWER} --conductor diameter=1.1in,gmr=0.0373", "both the diameter"),
+        (f"line-matrices {TOWER} -o out.csv", "writes no csv"),
+        ("line-model --resistance 0 --inductance 1 --capacitance 9nF/km --length 9", "1.3mH/km"),
+        ("line-model --resistance 0 --reactance 0.5 --capacitance 9e-9 --length 9", "9000 nF/km"),
+    ],
+)
+def test_a_unit_that_is_in_doubt_is_not_guessed(cli, command, message):
+    done = cli("calc", *command.split())
+    assert done.status == 2 and message in done.err
+
+
+def test_other_ways_to_give_a_quantity(calc):
+    pi = calc(
+        "line-model --resistance 0 --reactance 0.5 --susceptance 3 --length 10 --model nominal"
+    )
+    assert np.ravel([pi["series"], pi["half_shunt"]]) == pytest.approx([0, 5, 0, 15e-6])
+    # 795 kcmil are 402.8 mm².
+    by_kcmil, by_mm2 = (calc(f"line-resistance --area {area}") for area in ("795kcmil", "402.8mm²"))
+    assert by_kcmil["phase"] == pytest.approx(by_mm2["phase"], rel=1e-4)

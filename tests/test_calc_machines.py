@@ -356,3 +356,33 @@ def test_impossible_input_is_refused_with_its_remedy(cli, name, change, message)
     done = cli(*EXAMPLES[NAMES.index(name)][1], *change.split())
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_a_neutral_resistor_leaves_next_to_no_offset():
+    machine = {"xd": 2, "xd_transient": 0.25, "xd_subtransient": 0.17, "ra": 0.003, "x2": 0.18}
+    machine |= {"t_transient": 7, "t_subtransient": 0.03, "type": "ag"}
+    assert m.fault_decrement(**machine, z0=0.08j).warnings == ()
+    decay = m.fault_decrement(**machine, z0=30 + 0.08j)
+    share = math.sqrt(2) * 3 / abs(30.006 + 0.43j) / decay.peak()[1]
+    assert f"the peak is {share:.0%} of" in decay.warnings[0]
+
+
+def test_a_reactance_in_per_unit_and_in_doubtful_units(cli):
+    def capability(text):
+        return cli("calc", "generator-capability", "--power-factor=0.85", *text.split())
+
+    rated = "--volts 10kV --rating 100MVA"
+    for connection, ohms in (("wye", 1.8), ("delta", 5.4)):
+        done = capability(f"{rated} --connection {connection} --xd 180%")
+        in_ohms = capability(f"{rated} --connection {connection} --reactance {ohms}")
+        assert (done.out, done.err) == (in_ohms.out, "")
+    assert (
+        "check the units"
+        in capability("--volts 10 --rating 100 --connection wye --reactance 2").err
+    )
+
+
+def test_cards_keep_their_decimal_points(cli):
+    command = "--windings DG --clock 11 --volts 132 33 --base 100 --rating 60 --z 0.005+j0.12"
+    done = cli("calc", "transformer-cards", *command.split(), "--punch=1978", "--frame=abc")
+    assert ".005555556" in done.out and "5555556-" not in done.out

@@ -186,8 +186,23 @@ def test_every_target_takes_it(cli, to):
     assert done.status == 0, done.err
     assert "applied --machine-x1" in done.err
     if to in ("study", "1989"):
-        before = legacy_sc.sweep(SAMPLE, **OPTIONS).currents
-        assert_allclose(abs(legacy_sc.sweep("new").currents), abs(before), rtol=1e-3, atol=1e-9)
+        before, after = legacy_sc.sweep(SAMPLE, **OPTIONS), legacy_sc.sweep("new")
+        assert before.network.buses == ("1", "2", "3", "5", "30", "31")
+        rows = [after.network.bus_row(bus) for bus in before.network.buses]
+        assert_allclose(abs(after.currents[:, rows]), abs(before.currents), rtol=1e-3, atol=1e-9)
+
+
+def test_without_fault_data_y_bus_is_that_of_the_load_flow():
+    matrices, solved = legacy_sc.calc.matrices, flow(SAMPLE)
+    y = matrices.ybus(matrices.read(SAMPLE))
+    v = solved.vm * np.exp(1j * np.radians(solved.va))
+    loads = np.array([0, 20 + 8j, 70 + 28j, 35 + 12j, 25 + 11j, 18 + 6j]) / 100
+    assert_allclose(v * (y.values @ v).conj(), solved.generation - loads, atol=1e-7)
+    assert "branches and bus shunts alone" in y.warnings[0]
+    with pytest.raises(LegacyScError, match="no zero sequence"):
+        matrices.read(SAMPLE, sequence=0)
+    with pytest.raises(DeckError, match="phase shifter"):
+        matrices.read(as_deck(edited(17, 86, "5.00")))
 
 
 @pytest.mark.parametrize(

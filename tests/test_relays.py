@@ -180,7 +180,7 @@ def test_the_1978_format_gives_the_same_settings():
 def test_a_bus_tie_is_no_next_line_but_what_leaves_it_is(z):
     tied = *DOUBLE["passives"][:2], line("R", "TIE", z1=z, z0=z), line("TIE", "T")
     relay = distance({**DOUBLE, "passives": tied}, "S,R,1")
-    assert list(relay.far_ends) == ["TIE,T"]
+    assert list(relay.far_ends) == ["TIE,T"] and not relay.unsolved
     for name, settings in relay.settings.items():
         assert settings.primary == approx(double().settings[name].primary, rel=1e-3)
 
@@ -316,6 +316,7 @@ def test_raised_dials_keep_the_margin_round_the_ring_and_no_more():
 def test_the_users_dial_is_never_raised():
     study = timed(RADIAL, {"line": "S,R", "dial": 0.5}, "R,T", raise_dials=True)
     assert study.overcurrent["S,R"].dial == 0.5 and not study.grading[0].holds
+    assert "Relay S,R keeps its given dial" in study.notes[-1]
 
 
 def test_a_margin_that_no_dial_can_keep_is_said():
@@ -328,3 +329,38 @@ def test_a_line_with_no_ground_current_gets_no_overcurrent_settings():
     study = timed(job("S", bank("S", "L", "GD", 1), line("L", "M"), coupled=()), "L,M")
     relay = study.overcurrent["L,M"]
     assert (relay.pickup, relay.dial) == (None, None) and "Too little current" in relay.notes[0]
+
+
+def test_a_relay_set_too_high_is_said_not_to_operate():
+    deaf = {"line": "R,T", "ct": 100, "tap": 1.01 * radial_amperes(2) / 100, "dial": 1}
+    study = timed(RADIAL, "S,R", deaf)
+    assert "DOES NOT OPERATE" in study.overcurrent["R,T"].notes[0]
+    assert [(each.margin, each.holds) for each in study.grading] == [(-np.inf, False)] * 2
+
+
+def test_the_mutual_between_two_voltages_is_in_true_ohms():
+    machines = [{**each, "kv": 400 if each["bus"] in "XY" else 230} for each in APART["machines"]]
+    network = {**APART, "machines": machines}
+    for own, other in (("S,R", "X,Y"), ("X,Y", "S,R")):
+        assert distance(network, own).z0m == approx({other: Z0M * 230 * 400 / 100})
+
+
+def test_zone_3_is_never_inside_zone_2():
+    short = job("S", line("S", "R"), line("R", "T", z1=Z1 / 20, z0=Z0 / 20), coupled=())
+    relay = distance(short, "S,R", reach2=1.5)
+    assert relay.settings["conventional"].primary[1:] == approx([1.5 * OHMS * Z1] * 2)
+    assert "stays at zone 2" in relay.notes[0]
+
+
+def test_no_current_is_not_taken_for_underreach():
+    weak = in_state(double().settings["given"], sources_out="S")
+    assert (weak.falls_short, weak.unmeasured) == (False, ((1, 1),))
+    dead_end = in_state(distance(RADIAL, "R,S").settings["conventional"])
+    assert (dead_end.falls_short, dead_end.unmeasured, dead_end.shares) == (
+        False,
+        ((0, 1),),
+        (0, 0),
+    )
+    assert in_state(
+        distance(DOUBLE, "S,R,1", zones=[[60, 82], [85, 82]]).settings["given"]
+    ).falls_short

@@ -12,7 +12,7 @@ import legacy_sc
 
 DECK = DECKS / "1989-double-circuit.deck"
 RELAY = {"line": "WEST,EAST,1", "ct": 160, "vt": 2000, "zones": [[69.4439, 84.091]], "curve": "C1"}
-OPTIONS = "--line=WEST,EAST,1", "--ct=160", "--vt=2000", "--zone=69.4439@84.091", "--curve=C1"
+OPTIONS = "--line=WEST,EAST,1", "--ct=800:5", "--vt=2000", "--zone=69.4439@84.091", "--curve=C1"
 
 
 def relay_file(*relays, **head):
@@ -66,7 +66,8 @@ def test_the_report_holds_the_plots_and_names_stay_text(cli, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_relay_file_saved_on_windows(encoding):
     content = relay_file({**RELAY, "name": "Peñón"}).replace("\n", "\r\n").encode(encoding)
-    assert list(legacy_sc.relays(DECK, content, only="overcurrent").overcurrent) == ["Peñón"]
+    study = legacy_sc.relays(DECK, content, only="overcurrent")
+    assert list(study.overcurrent) == ["Peñón"] and "--encoding" not in str(study.warnings)
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,7 @@ def test_the_table_gives_ohms_and_names_the_state(slide):
     assert "remote breaker open; coupling ignored" in done.out
     assert f"0.5  {abs(200 * Z1):.4f}/{np.angle(Z1, deg=True):6.1f}" in done.out
     assert "Relay at S toward R, circuit 2" in done.out
+    assert "Zg = 10+0j p.u. (4000 ohm)" in slide("--line", "S,R,1", "--kv", 200, "--zg", 10).out
 
 
 @pytest.mark.parametrize(

@@ -176,7 +176,8 @@ def line_cards(
     """The nominal pi in per unit, from values a metre. 1978 cards are in the frame of `line`."""
     one_of("the card format", dialect, ("1978", "1989"))
     line = line.over(length).per_unit([route.voltage for route in routes], base_power)
-    routes, punch, warnings = _checked(routes, dialect), Punch(), list(line.warnings)
+    routes, warnings = _checked(routes, dialect), list(line.warnings)
+    punch = Punch(always_point=True)
     # The exact pi has Z sinh(γl)/γl ≈ Z (1 + (γl)²/6) in each mode.
     if (error := largest(np.linalg.eigvals(line.z @ line.y)) / 6) > _NOTABLE_PI_ERROR:
         warnings.append(

@@ -11,6 +11,7 @@ from typing import Any
 from .. import api
 from ..errors import DeckError, LegacyScError, Message, Place, Problems
 from ..fortran.media import load, read_text, source_name
+from ..programs.ieee.job import JobIeee
 from ..programs.options import Source
 from ..studies.elements import Elements, elements_of
 from ..studies.matrix import Matrix
@@ -37,7 +38,12 @@ def _of_deck(deck: api.Deck, name: str, sequence: str | int, number: int | None)
     if (number is None and count > 1) or not 1 <= (1 if number is None else number) <= count:
         raise LegacyScError(f"pick a job with --job; the deck has {count}, counted from 1")
     job, warnings = deck.jobs[(number or 1) - 1], list(deck.warnings)
-    elements = elements_of(job.network, sequence)
+    if isinstance(job, JobIeee) and str(sequence) == "1":
+        text = "without fault data, an IEEE file gives its branches and bus shunts alone"
+        warnings.append(Message("warning", Place(name), text, "Machines and loads are left out."))
+        elements = elements_of(job.passive_network(), sequence)
+    else:
+        elements = elements_of(job.network, sequence)
     # A network that cannot be solved still has a Y-bus.
     with suppress(LegacyScError), api.studying(job) as (_, caveats):
         warnings += caveats

@@ -110,7 +110,8 @@ def transformer_cards(
     require_choice(("012", "abc") if dialect == "1978" else ("012",), frame=frame)
     if circuit not in range(100) or not branches:
         raise LegacyScError("give at least one branch, and a circuit number from 0 to 99")
-    punch, notes = Punch(), [text for branch in branches for text in branch.warnings]
+    punch = Punch(always_point=True)
+    notes = [text for branch in branches for text in branch.warnings]
     if dialect == "1978":
         notes += _punch_1978(punch, branches, circuit, frame)
     else:

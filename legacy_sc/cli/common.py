@@ -10,6 +10,7 @@ from typing import Any
 
 from .. import progress
 from ..api import read
+from ..errors import LegacyScError
 from ..programs.job import Job
 from ..programs.options import CHOICES, Options
 from . import tell
@@ -137,6 +138,10 @@ def add_output_option(parser: ArgumentParser, text: str = "write to this file") 
 def chosen_format(arguments: Namespace, formats: Sequence[str]) -> str:
     """--format, or else the suffix of the output file, or else the first."""
     suffix = (arguments.output or "").rpartition(".")[2].lower()
+    if not arguments.format and suffix in ("csv", "json") and suffix not in formats:
+        raise LegacyScError(
+            f"this command writes no {suffix}; pass --format {' or '.join(formats)}"
+        )
     return str(arguments.format or (suffix if suffix in formats else formats[0]))
 
 

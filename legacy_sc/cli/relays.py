@@ -45,6 +45,15 @@ def _reach(text: str) -> list[float]:
     return [ohms, degrees]
 
 
+def _number(text: str) -> float:
+    """Also a ratio such as 800:5, or a percentage."""
+    top, _, bottom = text.replace("%", ":100").replace("/", ":").partition(":")
+    try:
+        return float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        raise ArgumentTypeError(f"'{text}' is not like 0.8, 80% or 800:5") from None
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     add_deck(parser)
     where = parser.add_mutually_exclusive_group(required=True)
@@ -75,7 +84,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         elif key == "secondary":
             group.add_argument(flag(key), action="store_const", const=True, help=text)
         else:
-            how = {"choices": about["enum"]} if "enum" in about else {"type": float}
+            how = {"choices": about["enum"]} if "enum" in about else {"type": _number}
             group.add_argument(flag(key), help=text, **how)
     add_base_options(parser)
     add_format_option(parser, _FORMATS)
@@ -100,6 +109,7 @@ def execute(arguments: Namespace) -> int:
         figures.require_matplotlib()
         if arguments.plot == arguments.output:
             raise LegacyScError("--plot and -o name the same file")
+    write = as_json if chosen_format(arguments, _FORMATS) == "json" else as_table
     data = _relays_of(arguments)
     jobs = chosen_jobs(jobs_of(arguments), arguments.job)
     if arguments.plot and len(jobs) > 1:
@@ -109,6 +119,5 @@ def execute(arguments: Namespace) -> int:
     tell(*dict.fromkeys(warning for _, study in studies for warning in study.warnings))
     if arguments.plot:
         figures.save(whole(studies[0][1]), arguments.plot)
-    write = as_json if chosen_format(arguments, _FORMATS) == "json" else as_table
     emit(write(studies), arguments.output)
     return DONE

@@ -37,6 +37,7 @@ class Decrement(NamedTuple):
     frequency: float
     #: α, the alternating current's angle at the instant of the fault.
     angle: float
+    warnings: tuple[str, ...] = ()
 
     def in_amperes(self, rating: float, volts: float) -> Decrement:
         """From per unit on this three-phase rating and line voltage."""
@@ -130,7 +131,7 @@ def fault_decrement(
     elif len(currents) != 3 or not 1e15 > currents[0] >= currents[1] >= currents[2] >= 0:
         raise LegacyScError("give three rms currents that fall: initial, transient and steady")
     xn, xe, resistance = network.imag, beyond.imag, ra + network.real
-    return Decrement(
+    decay = Decrement(
         currents[0],
         currents[1],
         currents[2],
@@ -140,3 +141,12 @@ def fault_decrement(
         frequency,
         angle,
     )
+    loop_time = (xd_subtransient + xe) / (2 * math.pi * frequency * (beyond.real or math.nan))
+    if not loop_time < decay.dc_time / 2:
+        return decay
+    share = decay._replace(dc_time=loop_time).peak()[1] / (decay.peak()[1] or 1)
+    text = (
+        f"Tg is the three-phase one, but this fault's own X/R gives {loop_time:.3g} s; with that "
+        f"the offset dies sooner, and the peak is {share:.0%} of the one given"
+    )
+    return decay._replace(warnings=(text,))

@@ -78,7 +78,10 @@ class Capability(NamedTuple):
             "prime mover's": self.rated_power.real > self.prime_mover * (1 + 1e-12),
             "stability": cmath.phase(self.emf) > self.most_angle,
         }
-        return tuple(f"the rated point is past the {name} limit" for name in passed if passed[name])
+        found = [f"the rated point is past the {name} limit" for name in passed if passed[name]]
+        if not 0.05 < (xd := -self.rating / self.field_centre) < 10:
+            found.append(f"the reactance is {xd:.3g} p.u. on this rating; check the units")
+        return tuple(found)
 
 
 def generator_from_tests(
@@ -139,6 +142,12 @@ def paralleling(
     }
     across = np.abs(machine - bus_volts * bus) / math.sqrt(3)
     return Paralleling(across, frequency - bus_frequency, tuple(t for t in wrong if wrong[t]))
+
+
+def winding_base(volts: float, rating: float, connection: str) -> float:
+    """The ohms of 1 p.u. in one winding."""
+    require_positive(volts=volts, rating=rating)
+    return 3 * (volts / line_over_winding(connection)) ** 2 / rating
 
 
 def capability(

@@ -17,6 +17,9 @@ from .limits import one_of, positive, within
 Model = Literal["short", "nominal", "exact"]
 MODELS = ("short", "nominal", "exact")
 
+# A metre; several times the zero-sequence inductance of any line, and the capacitance of any cable.
+_MOST_HENRIES, _MOST_FARADS = 5e-5, 5e-9
+
 
 class LineModel(NamedTuple):
     """A pi, in ohms and siemens."""
@@ -78,6 +81,11 @@ def line_model(
     positive("the resistance", resistance, "ohm/m", or_zero=True)
     positive("the inductance", inductance, "H/m")
     positive("the capacitance", capacitance, "F/m", or_zero=True)
+    if inductance > _MOST_HENRIES or capacitance > _MOST_FARADS:
+        raise LegacyScError(
+            f"no line has {inductance * 1e6:g} mH/km and {capacitance * 1e12:g} nF/km; a bare "
+            "number is in H/m or F/m, so write the unit, as in 1.3mH/km and 9nF/km"
+        )
     positive("the length", length, "m")
     positive("the frequency", frequency, "Hz")
     omega = 2 * math.pi * frequency

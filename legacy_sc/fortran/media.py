@@ -10,9 +10,10 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import BinaryIO
 
-from ..errors import DeckError, Place, Problems
+from ..errors import DeckError, Message, Place, Problems
 from .layout import CARD_WIDTH
 
 MOST_BYTES = 400_000_000
@@ -187,6 +188,23 @@ def read_text(data: bytes, source: str, encoding: str | None, problems: Problems
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\n\x1a", "\n")
+
+
+def read_side_file(data: bytes, source: str, problems: Problems) -> str:
+    """The text of a file that goes with a deck, to which the deck's --encoding does not apply."""
+
+    def reworded(message: Message) -> Message:
+        is_about_encoding = "--encoding" in message.remedy
+        return replace(message, remedy="Save it as UTF-8.") if is_about_encoding else message
+
+    own = Problems()
+    try:
+        text = read_text(data, source, None, own)
+    except DeckError as error:
+        raise DeckError(map(reworded, error.messages)) from None
+    for warning in map(reworded, own.take()):
+        problems.warn(warning.place, warning.text, warning.remedy)
+    return text
 
 
 def split_records(text: str, source: str, problems: Problems, width: int = CARD_WIDTH) -> list[str]:

@@ -48,13 +48,14 @@ def _with_implied_decimals(number: Decimal, slot: Slot) -> Iterator[str]:
     yield f"{scaled.scaleb(-exponent):f}{exponent:+d}".zfill(slot.width)
 
 
-def real_field(value: float, slot: Slot) -> tuple[str, float | None]:
+def real_field(value: float, slot: Slot, always_point: bool = False) -> tuple[str, float | None]:
     """The text, and the value that it has if that is not the one given."""
     text = repr(value)
     if len(text) <= slot.width and "e" not in text:
         return text, None
     exact = Decimal(f"{value:.{_SIGNIFICANT_DIGITS}g}").normalize()
-    for text in (*_with_a_point(exact), *_with_implied_decimals(exact, slot)):
+    implied = () if always_point else _with_implied_decimals(exact, slot)
+    for text in (*_with_a_point(exact), *implied):
         if len(text) <= slot.width:
             return text, None
     for digits in range(slot.width - 1, 0, -1):
@@ -66,9 +67,13 @@ def real_field(value: float, slot: Slot) -> tuple[str, float | None]:
 
 
 class Punch:
-    """Collects cards, and every number that had to be rounded to fit."""
+    """Collects cards, and every number that had to be rounded to fit.
 
-    def __init__(self) -> None:
+    With `always_point`, a number is rounded rather than punched without its decimal point.
+    """
+
+    def __init__(self, always_point: bool = False) -> None:
+        self.always_point = always_point
         self.cards: list[str] = []
         self.roundings: list[Rounding] = []
 
@@ -79,7 +84,7 @@ class Punch:
             if name not in values:
                 continue
             if slot.kind == "F":
-                text, rounded = real_field(float(values[name]) + 0.0, slot)
+                text, rounded = real_field(float(values[name]) + 0.0, slot, self.always_point)
                 if rounded is not None:
                     self.roundings.append(Rounding(owner, name, values[name], rounded))
             else:

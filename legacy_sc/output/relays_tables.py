@@ -18,6 +18,7 @@ from ..studies.protection.switching import Switching
 from ..studies.protection.zones import Workings
 from .slide import DIRECTIONS, describe
 
+_NO_MARGIN = {math.inf: "no backup", -math.inf: "ONLY THE BACKUP TRIPS"}
 #: The tenths of a line that the table of operating times shows.
 _SHOWN = (1, 5, 9)
 
@@ -41,7 +42,7 @@ def _polar(z: complex, decimals: int = 3) -> str:
 
 
 def _number(value: float | None, decimals: int = 3) -> str:
-    return "-" if value is None or value == math.inf else f"{value:.{decimals}f}"
+    return "-" if value is None or math.isinf(value) else f"{value:.{decimals}f}"
 
 
 def _percent(parts: Stretches) -> str:
@@ -80,8 +81,11 @@ def _findings(check: Coverage) -> str:
     found = []
     if check.overreaches:
         found.append("ZONE 1 OVERREACHES")
-    if len(check.shares) > 1 and check.shares[1] < 0.9995:
+    if check.falls_short:
         found.append("zone 2 falls short")
+    for start, stop in check.unmeasured:
+        where = f"{100 * start:g}" + f"-{100 * stop:g}" * (stop > start)
+        found.append(f"nothing to measure at {where}")
     for each in check.beyond:
         if each.zones[0]:
             found.append(f"zone 1 covers {_percent(each.zones[0])} of {each.line}")
@@ -99,8 +103,8 @@ def _coverage(name: str, checks: Sequence[Coverage], rf: float) -> Table:
             other = resistive.get(check.state)
             row += _padded([_percent(zone) for zone in other.zones] if other else [])
         rows.append([*row, _findings(check)])
-    heads = ["state", "zone 1", "zone 2", "zone 3", *(f"{k}, {rf:g} ohm" for k in "123" if rf)]
-    title = f"Coverage of {name}: % of the line from the relay"
+    heads = ["state", "zone 1", "zone 2", "zone 3", *(f"{k} with Rf" for k in "123" if rf)]
+    title = f"Coverage of {name}: % of the line from the relay" + f"; Rf is {rf:g} ohm" * bool(rf)
     return Table(title, [*heads, "findings for bolted faults"], rows, len(heads) + 1)
 
 
@@ -202,7 +206,7 @@ def overcurrent_parts(study: RelayStudy) -> Parts:
             *(g.primary, g.backup, "open" if g.remote_open else "closed"),
             f"{g.at:g}" if g.margin < math.inf else "-",
             *map(_number, (g.far_end_opens, g.primary_seconds, g.backup_seconds, g.margin)),
-            "no backup" if g.margin == math.inf else "holds" if g.holds else "TOO SHORT",
+            _NO_MARGIN.get(g.margin, "holds" if g.holds else "TOO SHORT"),
         ]
         for g in study.grading
     ]

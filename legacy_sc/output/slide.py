@@ -215,12 +215,23 @@ def describe(state: Switching) -> str:
     return "; ".join(parts + ["coupling ignored"] * (not state.coupling)) or "all in service"
 
 
+def _through(slide: Slide) -> str:
+    legs = {"Zf": min(slide.legs[:3], key=abs), "Zg": slide.legs[3]}
+    ohms = slide.relays[0].base_ohms
+    return "".join(
+        f", {name} = {z.real:.4g}{z.imag:+.4g}j p.u." + f" ({abs(z) * ohms:.4g} ohm)" * (ohms > 0)
+        for name, z in legs.items()
+        if 0 < abs(z) < np.inf
+    )
+
+
 def as_table(slides: Slides, mutual_compensation: bool = False) -> Iterator[str]:
     for number, (job, slide) in enumerate(slides):
         bus, toward, circuit = slide.line
         line = f"{bus} to {toward}" + f", circuit {circuit}" * bool(circuit)
         yield "\n" * bool(number) + printable(job.title) + "\n"
-        yield printable(f"{slide.type} fault along {line}; {describe(slide.state)}") + "\n"
+        head = f"{slide.type} fault along {line}{_through(slide)}; {describe(slide.state)}"
+        yield printable(head) + "\n"
         yield _table(
             "Fault current: p.u./degrees", ("Ia", "Ib", "Ic"), slide, _polar_cells(slide.currents)
         )

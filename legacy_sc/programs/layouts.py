@@ -6,7 +6,7 @@ import re
 
 from ..errors import DeckError, Place, Problems, some
 from ..fortran.layout import CARD_WIDTH, Layout
-from ..fortran.media import load, read_text, source_name
+from ..fortran.media import load, read_side_file, source_name
 from .options import Source
 from .y1978.layout import LAYOUTS as LAYOUTS_1978
 from .y1989.layout import LAYOUTS as LAYOUTS_1989
@@ -66,7 +66,7 @@ def _layout_of(line: str) -> Layout:
 
 def read_layouts(file: Source, problems: Problems) -> dict[str, Layout]:
     source, layouts = source_name(file), {}
-    text = read_text(load(file), source, None, problems)
+    text = read_side_file(load(file), source, problems)
     lines = [(k, line.partition("#")[0].strip()) for k, line in enumerate(text.split("\n"), 1)]
     entries = [(Place(source, k, 1, len(line), line), line) for k, line in lines if line]
     remedy = "Start from what `legacy-sc layout` prints."

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import DeckError, LegacyScError, Message, Place, Problems
-from ..fortran.media import load, read_text, source_name
+from ..fortran.media import load, read_side_file, source_name
 from ..studies.protection.curves import CURVES
 from ..studies.protection.relay import POLARISATIONS
 from ..studies.protection.relay_data import RelayData
@@ -156,7 +156,7 @@ def read_relays(relays: Relays, margin: float | None = None) -> RelayFile:
     if not isinstance(relays, str | bytes | os.PathLike):
         return _of_entries(relays, USUAL_MARGIN if margin is None else margin)
     source, problems = source_name(relays), Problems()
-    found = _read(read_text(load(relays), source, None, problems), source, problems)
+    found = _read(read_side_file(load(relays), source, problems), source, problems)
     if margin is None:
         return found
     return replace(found, margin=_of_entries([{"line": ""}], margin).margin)

@@ -15,13 +15,18 @@ from ..studies.protection.mho import POSITIONS, TENTHS
 from ..studies.protection.overcurrent import Overcurrent
 from ..studies.protection.relay_study import RelayStudy
 from ..studies.protection.switching import Switching
-from .figures import COLOURS, GREY, INK, PURPLE, drawing
+from .figures import COLOURS, GREY, INK, PURPLE, RED, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
 
 _WIDTH, _HEIGHT = 9, 4.6
-_GROUPS = {"given": (PURPLE, "-"), "conventional": (GREY, ":"), "coupled": (INK, "--")}
+_GROUPS = {
+    "given": (PURPLE, "-"),
+    "conventional": (GREY, ":"),
+    "coupled": (INK, "--"),
+    "coupled_grounded": (RED, "-."),
+}
 
 
 def _loci(relay: Distance) -> list[tuple[str, Complexes]]:
@@ -38,13 +43,15 @@ def _loci(relay: Distance) -> list[tuple[str, Complexes]]:
 def _distance(panel: SubFigure, relay: Distance) -> None:
     plane, along = panel.subplots(1, 2)
     circle, reaches = (1 + np.exp(2j * np.pi * np.linspace(0, 1, 181))) / 2, [abs(relay.z1)]
-    for name, (colour, dashes) in _GROUPS.items():
+    for place, (name, (colour, dashes)) in enumerate(_GROUPS.items()):
         zones = relay.settings[name].primary if name in relay.settings else ()
         for k, reach in enumerate(zones):
             width, label = 1.5 - 0.45 * k, f"{name} zones" if k == 0 else None
             outline = reach * circle
             plane.plot(outline.real, outline.imag, dashes, color=colour, lw=width, label=label)
             along.axhline(abs(reach), linestyle=dashes, color=colour, lw=width)
+            spot, ground = (3 + 4 * place, abs(reach)), {"fc": "white", "lw": 0, "pad": 0.5}
+            along.annotate(f"{k + 1}", spot, color=colour, fontsize=8, va="center", bbox=ground)
         reaches += map(abs, zones[:2])
     plane.plot([0, relay.z1.real], [0, relay.z1.imag], color="#b9c2cb", lw=4, label="the line")
     along.plot([0, 100], [0, abs(relay.z1)], color="#b9c2cb", lw=4)
@@ -59,6 +66,7 @@ def _distance(panel: SubFigure, relay: Distance) -> None:
     along.set(ylabel="|Z| seen, and reaches, primary Ω")
     plane.grid()
     along.grid(axis="x")
+    along.set_title("Numbers are zones; the view ends after zone 2", fontsize=8)
     panel.suptitle(printable(f"Relay {relay.name}: ground faults along {relay.line}"))
     panel.legend(loc="outside lower center", ncols=3, fontsize=8)
 

@@ -36,10 +36,11 @@ def patterns(before: Matrix, ordering: Ordering) -> Figure:
             axes.set_xlabel("bus" if count <= _MOST_NAMES else "position")
             if count <= _MOST_NAMES:
                 names = [printable(name)[:16] for name in matrix.names]
-                axes.set_xticks(
-                    range(1, count + 1), names, rotation=90 * (len(max(names, key=len)) > 2)
-                )
+                is_crowded = count > 15
+                turned = is_crowded or len(max(names, key=len)) > 2
+                axes.set_xticks(range(1, count + 1), names, rotation=90 * turned)
                 axes.set_yticks(range(1, count + 1), names)
+                axes.tick_params(labelsize=6 if is_crowded else 9)
         keys = axes.get_legend_handles_labels()
         figure.legend(*keys, loc="outside lower center", ncols=2, markerscale=8 / size)
     return figure

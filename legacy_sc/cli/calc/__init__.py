@@ -48,6 +48,7 @@ def _plot(answer: Answer, arguments: Namespace, inputs: list[str]) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    is_json = chosen_format(arguments, _FORMATS) == "json"
     answer, inputs = arguments.calculator.compute(arguments), inputs_of(arguments)
     tell(*(printable(f"legacy-sc: warning: {warning}") for warning in answer.warnings))
     if answer.cards is not None and arguments.format:
@@ -56,7 +57,7 @@ def execute(arguments: Namespace) -> int:
         _plot(answer, arguments, inputs)
     if answer.cards is not None:
         text = answer.cards
-    elif chosen_format(arguments, _FORMATS) == "json":
+    elif is_json:
         text = as_json(arguments.calculator.name, answer)
     else:
         text = as_table(answer)

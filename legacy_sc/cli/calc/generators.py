@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from ...calc import machines
 from ...equipment.decrement import DECREMENT_TYPES
+from ...equipment.generator import winding_base
 from ...errors import LegacyScError
 from ...report import machine_plots
 from ..common import impedance
@@ -80,7 +81,9 @@ def _parallel(given: Namespace) -> Answer:
 def _capability_options(parser: ArgumentParser) -> None:
     need(parser, "--volts", "V", "line voltage")
     need(parser, "--rating", "kVA", "of three phases")
-    need(parser, "--reactance", "ohm", "synchronous, of one winding")
+    reactance = parser.add_mutually_exclusive_group(required=True)
+    need(reactance, "--reactance", "ohm", "synchronous, of one winding", default=None)
+    need(reactance, "--xd", "pu", "in its place, on the rating", default=None)
     need(parser, "--power-factor", "pu", "rated; lagging unless --leading")
     parser.add_argument("--leading", action="store_true")
     add_connection(parser)
@@ -89,6 +92,8 @@ def _capability_options(parser: ArgumentParser) -> None:
 
 
 def _capability(given: Namespace) -> Answer:
+    if given.xd is not None:
+        given.reactance = given.xd * winding_base(given.volts, given.rating, given.connection)
     names = "volts rating reactance power_factor connection leading prime_mover most_angle"
     limits = machines.capability(**taken(given, names))
     power, least, most = (values / 1e3 for values in limits.boundary())
@@ -160,7 +165,12 @@ def _fault(given: Namespace) -> Answer:
         Value("peak_time", "Time of the peak", peak_time, "s"),
         Columns(table),
     ]
-    return Answer(parts, lambda: machine_plots.fault_current(decay, max(times), unit))
+    warnings = list(decay.warnings)
+    if given.xd > 10:
+        warnings.append(f"Xd is taken as {given.xd:g} p.u.; write percentages as in 180%")
+    return Answer(
+        parts, lambda: machine_plots.fault_current(decay, max(times), unit), None, warnings
+    )
 
 
 CALCULATORS = [

@@ -48,7 +48,9 @@ def _add_resistance(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--conductor", metavar="NAME", help="from the ACSR table")
     source.add_argument("--resistance", type=quantity("ohm/km"), help="your own (ohm/km)")
-    source.add_argument("--area", type=float, help="of the metal, for its DC resistance (mm²)")
+    source.add_argument(
+        "--area", type=quantity("mm2"), help="of the metal, for its DC resistance (mm2)"
+    )
     parser.add_argument(
         "--at", type=float, help="the temperature of --resistance (°C; default: 20)"
     )
@@ -77,7 +79,7 @@ def _resistance(arguments: Namespace) -> Answer:
             raise LegacyScError("--at goes with --resistance, and --stranding with --area; drop it")
         kind = "DC, " if known is None else ""
         if known is None:
-            known = lines.dc_resistance(arguments.area / 1e6, metal, arguments.stranding or "solid")
+            known = lines.dc_resistance(arguments.area, metal, arguments.stranding or "solid")
         at = 20.0 if arguments.at is None else arguments.at
         values = [lines.resistance_at(wanted, known, at, metal) for wanted in temperatures]
     shown = [value * per for value in values]
@@ -133,9 +135,9 @@ def _add_constant(parser: ArgumentParser, unit: str) -> None:
 def _constant(arguments: Namespace, found: lines.LineConstant, *results: Value) -> Answer:
     parts = [
         Value("formula", "formula", found.formula),
-        Value("deq", "Deq", found.deq, "m"),
-        Value("dsb", "Dsb", found.dsb, "m"),
-        Value("dsp", "Dsp", found.dsp, "m"),
+        Value("deq", "Deq, between phases", found.deq, "m"),
+        Value("dsb", "Dsb, of a bundle", found.dsb, "m"),
+        Value("dsp", "Dsp, of two circuits", found.dsp, "m"),
         *results,
     ]
     if arguments.formula:
@@ -199,13 +201,14 @@ def _add_earth_return(parser: ArgumentParser) -> None:
 def _earth_return(arguments: Namespace) -> Answer:
     circuits, shields = options.circuits_of(arguments), options.shields_of(arguments)
     found = lines.earth_return(circuits, shields, arguments.frequency, arguments.resistivity)
+    label = "Z0" if len(circuits) == 1 else "Z0 of the circuits in parallel"
     parts = [
         Value("depth", "De", found.depth, "m"),
         Value("phases_gmr", "GMR of the phases", found.phases_gmr, "m"),
         Value("shields_gmr", "GMR of the ground wires", found.shields_gmr, "m"),
         Value("gmd", "GMD between them", found.gmd, "m"),
         Value("mutual_inductance", "mutual L", found.mutual_inductance, "H/m"),
-        Value("z0", "Z0", found.z0 * options.per(arguments), f"ohm/{arguments.per}"),
+        Value("z0", label, found.z0 * options.per(arguments), f"ohm/{arguments.per}"),
     ]
     known = [part for part in parts if part.value is not None]
     return Answer(known, warnings=options.resistance_warnings(arguments))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from ...equipment.conductors import TABLE_FREQUENCY, Acsr, Conductor, acsr, solid_wire
 from ...equipment.tower import Circuit, Position, Shield
 from ...errors import LegacyScError
-from .units import quantity
+from .units import is_bare, quantity
 
 T = TypeVar("T")
 
@@ -17,7 +17,7 @@ OWN = "diameter=28mm,gmr=11mm,r=0.08ohm/km"
 _OWN_UNITS = {"diameter": "mm", "gmr": "mm", "r": "ohm/km"}
 
 
-def add_quantity(parser: ArgumentParser, flag: str, unit: str, text: str, **more: Any) -> None:
+def add_quantity(parser: _ActionsContainer, flag: str, unit: str, text: str, **more: Any) -> None:
     """A default is text, in `unit` like any bare number."""
     default = f"; default: {more['default']}" if "default" in more else ""
     parser.add_argument(flag, type=quantity(unit), help=f"{text} ({unit}{default})", **more)
@@ -50,6 +50,8 @@ def conductor(text: str) -> Acsr | Conductor:
     if len(given) < len(pairs) or "diameter" not in given or set(given) - set(_OWN_UNITS):
         raise ArgumentTypeError(f"{text!r} is no conductor; write a name, or {OWN}")
     values = {key: quantity(_OWN_UNITS[key])(value) for key, value in given.items()}
+    if "gmr" in given and is_bare(given["gmr"]) != is_bare(given["diameter"]):
+        raise ArgumentTypeError(f"give both the diameter and the gmr a unit, as in {OWN}")
     wire = solid_wire(values["diameter"], values.get("r", 0.0))
     return wire._replace(gmr=values.get("gmr", wire.gmr))
 
@@ -85,11 +87,12 @@ def add_circuits(parser: ArgumentParser) -> None:
     add_positions(parser, "--circuit", text, action="append", required=True)
     add_unit(parser)
     each = "one for all circuits, or one for each"
-    text = f"an ACSR name, or {OWN}; {each}"
+    text = f"an ACSR name, or {OWN}, in these units if bare; {each}"
     parser.add_argument("--conductor", type=conductor, nargs="+", required=True, help=text)
     text = f"conductors in a phase (default: 1); {each}"
     parser.add_argument("--bundle", type=int, nargs="+", default=[1], metavar="N", help=text)
-    add_quantity(parser, "--spacing", "m", "between neighbours in a bundle", nargs="+")
+    text = "between neighbours in a bundle (m; with another --unit, write its own)"
+    parser.add_argument("--spacing", nargs="+", help=text)
     add_frequency(parser)
 
 
@@ -110,11 +113,24 @@ def each(flag: str, values: Sequence[T] | None, count: int, of: str = "circuit")
     return list(values) * (count // len(values))
 
 
+def _spacing(text: str, unit: str) -> float:
+    try:
+        metres = quantity("m")(text)
+    except ArgumentTypeError as error:
+        raise LegacyScError(f"--spacing: {error}") from None
+    if metres and unit != "m" and is_bare(text):
+        raise LegacyScError(f"with --unit {unit}, give --spacing its own, as in {text}{unit}")
+    return metres
+
+
 def circuits_of(arguments: Namespace) -> list[Circuit]:
     count, temperature = len(arguments.circuit), getattr(arguments, "temperature", 50.0)
     bundles = each("--bundle", arguments.bundle, count)
     is_bundled = max(bundles) > 1
-    spacings = each("--spacing", arguments.spacing or ([] if is_bundled else [0.0]), count)
+    if is_bundled and not arguments.spacing:
+        raise LegacyScError("a bundle needs --spacing, between neighbours, as in 0.45m or 18in")
+    typed = each("--spacing", arguments.spacing or ["0"], count)
+    spacings = [_spacing(text, arguments.unit) for text in typed]
     rows = zip(
         arguments.circuit,
         each("--conductor", arguments.conductor, count),

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from math import degrees
+from math import degrees, tau
 
 from ...calc import lines
+from ...equipment.limits import positive
 from ...equipment.line_models import MODELS
 from ...report import line_plots
 from ..common import impedance
@@ -14,9 +15,22 @@ from .line_options import add_frequency, add_quantity
 
 
 def _add_constants(parser: ArgumentParser) -> None:
-    add_quantity(parser, "--inductance", "H/m", "of a phase", required=True)
-    add_quantity(parser, "--capacitance", "F/m", "to neutral", required=True)
+    series, shunt = (parser.add_mutually_exclusive_group(required=True) for _ in range(2))
+    add_quantity(series, "--inductance", "H/m", "of a phase")
+    add_quantity(series, "--reactance", "ohm/km", "in its place")
+    add_quantity(shunt, "--capacitance", "F/m", "to neutral")
+    add_quantity(shunt, "--susceptance", "uS/km", "in its place")
     add_frequency(parser)
+
+
+def _constants(given: Namespace) -> tuple[float, float]:
+    """L and C, however they were given."""
+    positive("the frequency", given.frequency, "Hz")
+    omega = tau * given.frequency
+    return (
+        given.inductance if given.reactance is None else given.reactance / omega,
+        given.capacitance if given.susceptance is None else given.susceptance / omega,
+    )
 
 
 def _add_model(parser: ArgumentParser) -> None:
@@ -29,7 +43,7 @@ def _add_model(parser: ArgumentParser) -> None:
 
 
 def _model(arguments: Namespace) -> Answer:
-    constants = arguments.resistance, arguments.inductance, arguments.capacitance
+    constants = arguments.resistance, *_constants(arguments)
     model, lengths = arguments.model, arguments.length
     sections = [lines.line_model(*constants, each, model, arguments.frequency) for each in lengths]
     (a, b), (c, d) = lines.cascade(sections)
@@ -96,7 +110,7 @@ def _add_loadability(parser: ArgumentParser) -> None:
 
 def _loadability(arguments: Namespace) -> Answer:
     def limits_at(length: float) -> lines.Loadability:
-        constants = arguments.inductance, arguments.capacitance
+        constants = _constants(arguments)
         limits = arguments.kv, arguments.angle, arguments.rating
         return lines.loadability(*constants, length, *limits, arguments.frequency)
 

@@ -18,8 +18,11 @@ _LENGTHS = {
     "in": 0.0254,
     "mi": 1609.344,
 }
+_KCMIL = 1000 * math.pi / 4 * 25.4e-6**2
 _PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
-_SYMBOLS = str.maketrans({"\u03a9": "ohm", "\u00b5": "u", "\u03bc": "u", "°": "deg", "·": "-"})
+_SYMBOLS = str.maketrans(
+    {"\u03a9": "ohm", "\u00b5": "u", "\u03bc": "u", "°": "deg", "·": "-", "²": "2"}
+)
 _QUANTITY = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(\S*)\s*")
 
 
@@ -45,11 +48,13 @@ _KINDS: list[dict[str, float]] = [
     _prefixed("S", "mu"),
     _prefixed("Hz", "k"),
     _prefixed("Wb", "m"),
+    {"mm2": 1e-6, "in2": 0.0254**2, "kcmil": _KCMIL, "MCM": _KCMIL},
     {"s": 1, "ms": 1e-3},
     {"deg": math.pi / 180, "rad": 1},
     {"ohm-m": 1, "ohm-cm": 1e-2},
     {"pu": 1, "%": 1e-2},
     _per_length(_prefixed("ohm", "")),
+    _per_length(_prefixed("S", "mu")),
     _per_length(_prefixed("H", "mu")),
     _per_length(_prefixed("F", "unp")),
 ]
@@ -59,6 +64,11 @@ def _spelled_alike(typed: str, unit: str) -> bool:
     """Case is free, but one who writes mW or Mm means milli or mega."""
     is_deliberate = typed[:1] in "mM" and not (typed.islower() or typed.isupper())
     return typed.lower() == unit.lower() and (typed[0] == unit[0] or not is_deliberate)
+
+
+def is_bare(text: str) -> bool:
+    match = _QUANTITY.fullmatch(text)
+    return bool(match and not match[2])
 
 
 def quantity(default_unit: str) -> Callable[[str], float]:

@@ -6,7 +6,7 @@ import re
 from typing import Any, NamedTuple
 
 from ...errors import DeckError, LegacyScError, Place, Problems
-from ...fortran.media import load, read_text, source_name
+from ...fortran.media import load, read_side_file, source_name
 from ..options import Options, Source, flag
 
 FORMAT, VERSION = "legacy-sc-fault-data", 1
@@ -69,7 +69,7 @@ def _entry(line: str, place: Place) -> Entry:
 
 def read_entries(file: Source, problems: Problems) -> list[Entry]:
     source, entries = source_name(file), []
-    text = read_text(load(file), source, None, problems)
+    text = read_side_file(load(file), source, problems)
     lines = [(k, line.partition("#")[0].strip()) for k, line in enumerate(text.split("\n"), 1)]
     rows = [(Place(source, k, 1, len(line), line), line) for k, line in lines if line]
     remedy = "Write `machine 1 x1=0.2 x0=0.1`, `line 1 2 x0=0.6` or `transformer 2 3 windings=GG`."

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
 
 from ...errors import DeckError, Message, Place, Problems
 from ...fortran.reader import CardReader
+from ...network.model import Network
 from ..job import Job, JobResult
 from ..options import FAULT_DATA, Options
 from .input import NO_FAULT_DATA, case_of, check_data
@@ -25,6 +29,18 @@ class JobIeee(Job):
         if row < len(self.data.cards["branches"]):
             return self.data.locate("branches", row)
         return self.data.locate("buses", self.network.p[row], "G-B")
+
+    def passive_network(self) -> Network:
+        """The branches and bus shunts, which hold in positive sequence."""
+        for row in np.flatnonzero(self.case.shifts).tolist():
+            raise DeckError.at(
+                self.data.locate("branches", row, "SHIFT"),
+                f"only `flow` can hold the phase shifter {self.network.element_name(row)}",
+                "Set its angle to 0 in a copy of the file, to study the network without the shift.",
+            )
+        return Network(
+            **{field.name: getattr(self.network, field.name) for field in fields(Network)}
+        )
 
     def _solve(self) -> JobResult:
         raise DeckError.at(self.place, NO_FAULT_DATA, "`legacy-sc flow` needs none of them.")

@@ -187,5 +187,6 @@ def as_1989(job: JobIeee, problems: Problems) -> Job1989:
         table_of("passives", [*branches, *shunts.values()]),
         table_of("mutuals", []),
         (),
+        network.buses,
     )
     return take_input(converted, locate, job.place, problems, job.options)

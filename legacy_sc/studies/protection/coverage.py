@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...arrays import Complexes
 from ...errors import LegacyScError
 from .mho import POSITIONS, Stretches, depth, ground_loop, overlap, stretches
 from .surroundings import Surroundings
-from .switching import End, Switching
+from .switching import DeadLineError, End, Switching
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,10 @@ class Coverage:
     zones: tuple[Stretches, ...]
     #: Zone 1 operates for a fault at the remote bus, with the breaker there closed.
     overreaches: bool
+    #: Zone 2 misses a fault that the relay measures.
+    falls_short: bool
+    #: Where too little current passes the relay for it to measure anything.
+    unmeasured: Stretches
     beyond: tuple[Beyond, ...]
 
 
@@ -60,7 +66,10 @@ def _next_loci(
 ) -> Iterator[NextLocus]:
     for other in [] if state.remote_open else around.beyond(line):
         if not around.is_out(other, state):
-            own, there = around.measure([line, other], other, POSITIONS, state)
+            try:
+                own, there = around.measure([line, other], other, POSITIONS, state)
+            except DeadLineError:
+                continue
             if own and there:
                 seen = ground_loop(own), ground_loop(there)
                 yield NextLocus(around.label(other), *seen, zone1_of(other))
@@ -97,4 +106,10 @@ def coverage(locus: Locus, reaches: Sequence[complex]) -> Coverage:
     shares = tuple(float(sum(stop - start for start, stop in zone)) for zone in zones)
     overreaches = bool(depth(locus.seen, reaches[0])[-1] >= 0) and not locus.state.remote_open
     beyond = tuple(Beyond(each.line, covered(each.seen), overlaps(each)) for each in locus.beyond)
-    return Coverage(locus.state, locus.rf, shares, zones, overreaches, beyond)
+    measured = np.isfinite(locus.seen)
+    falls_short = any((depth(locus.seen[measured], reach) < 0).any() for reach in reaches[1:2])
+    runs = POSITIONS[np.flatnonzero(np.diff(~measured, prepend=False))].tolist()
+    stops = POSITIONS[np.flatnonzero(~measured & np.append(measured[1:], True))].tolist()
+    unmeasured = tuple(zip(runs[::2], stops, strict=True))
+    findings = overreaches, falls_short, unmeasured
+    return Coverage(locus.state, locus.rf, shares, zones, *findings, beyond)

@@ -32,7 +32,7 @@ class Distance:
     line: str
     z1: complex
     z0: complex
-    #: With each coupled line, referred to the relay's voltage.
+    #: With each coupled line.
     z0m: dict[str, complex]
     #: Seen for a fault at the far end of each next line.
     far_ends: dict[str, complex]
@@ -62,6 +62,8 @@ def distance(around: Surroundings, line: End, relays: Mapping[End, RelayData]) -
     (z1, z0), far, mutuals = around.impedances(line), far_ends(around, line), around.mutuals(line)
     groups = {"given": settings(data.zones)} if data.zones else {}
     groups["conventional"] = settings(conventional(z1, data, list(far.values())))
+    if far and len(set(groups["conventional"].primary[1:])) == 1:
+        notes.append("The next lines are so short that the conventional zone 3 stays at zone 2.")
     if not far:
         notes.append("No next line has its far end in front of the relay: no conventional zone 3.")
     states = {"coupled": IN_SERVICE}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,6 +81,18 @@ def gradings(
             yield backup, worst
 
 
+def needed_dials(
+    relays: Mapping[End, Overcurrent], checks: Iterable[tuple[End, Grading]], wanted: float
+) -> dict[End, float]:
+    """For each backup that is too fast, the dial that would mend its worst fault."""
+    found: dict[End, float] = {}
+    for backup, each in checks:
+        if (dial := relays[backup].dial) and not each.holds and math.isfinite(each.margin):
+            needed = dial * (each.primary_seconds + wanted) / each.backup_seconds
+            found[backup] = max(found.get(backup, 0), math.ceil(1000 * needed) / 1000)
+    return found
+
+
 def graded(
     around: Surroundings,
     relays: Mapping[End, Overcurrent],
@@ -91,12 +103,8 @@ def graded(
     """Raises the `free` dials until none changes; None if one passes its curve's range first."""
     found = dict(relays)
     for _ in range(_MOST_ROUNDS):
-        raised: dict[End, float] = {}
-        for backup, each in gradings(around, found, faults, wanted):
-            dial = found[backup].dial
-            if dial and backup in free and not each.holds and math.isfinite(each.margin):
-                needed = dial * (each.primary_seconds + wanted) / each.backup_seconds
-                raised[backup] = max(raised.get(backup, 0), math.ceil(1000 * needed) / 1000)
+        needed = needed_dials(found, gradings(around, found, faults, wanted), wanted)
+        raised = {end: dial for end, dial in needed.items() if end in free}
         if not raised:
             return found
         if any(dial > CURVES[found[end].curve].dials[1] for end, dial in raised.items()):

@@ -63,7 +63,12 @@ def overcurrent(around: Surroundings, line: End, data: RelayData) -> Overcurrent
     currents = [amperes for amperes in contributions.values() if amperes]
     if not currents:
         currents = [forward or at_far_end(line, True)]
-        notes.append("It sees no fault on a next line, so its own line's end sets the pickup.")
+        why = (
+            "It sees no fault on a next line"
+            if contributions
+            else "No line leads on to a third bus"
+        )
+        notes.append(f"{why}, so its own line's end sets the pickup.")
     rule_pickup = pickup_of(currents, data.sensitivity) or None
     pickup = data.tap * data.ct if data.tap and data.ct else rule_pickup
     if pickup and forward <= pickup:
@@ -71,7 +76,9 @@ def overcurrent(around: Surroundings, line: End, data: RelayData) -> Overcurrent
         notes.append("It does not pick up for a fault at the forward bus until that end opens.")
     unit_time = float(CURVES[data.curve].time(forward / pickup)) if pickup else np.inf
     rule_dial = data.time / unit_time or None
-    if not rule_dial:
+    if pickup and not rule_dial:
+        notes = [f"IT DOES NOT OPERATE for a fault at its line's end, which gives {forward:.1f} A."]
+    elif not rule_dial:
         notes = ["Too little current passes it for a fault at its line's end to set it by rule."]
     return Overcurrent(
         *(data.name, around.label(line), data.curve, data.polarisation, contributions, forward),

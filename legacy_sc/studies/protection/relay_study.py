@@ -9,7 +9,7 @@ from ...errors import Message
 from ...progress import counted
 from .curves import CURVES
 from .distance import Distance, distance
-from .grading import Grading, graded, gradings
+from .grading import Grading, graded, gradings, needed_dials
 from .overcurrent import Overcurrent, overcurrent
 from .relay_data import RelayData
 from .responses import Response, measured, responses
@@ -59,11 +59,18 @@ def relay_study(
             notes.append(
                 f"The dial of relay {relay.name} is outside the usual {low:g} to {high:g}."
             )
+    checks = list(gradings(around, timed, faults, margin))
+    if raise_dials and settled:
+        notes += [
+            f"Relay {timed[line].name} keeps its given dial, which is too low for the margin; "
+            "leave the dial out to have it raised."
+            for line in needed_dials(timed, checks, margin)
+        ]
     return RelayStudy(
         zones,
         {relay.name: relay for relay in timed.values()},
         margin,
-        tuple(each for _, each in gradings(around, timed, faults, margin)),
+        tuple(each for _, each in checks),
         responses(around, timed, faults),
         tuple(notes),
     )

@@ -21,13 +21,14 @@ from .switching import Switching
 MOST_POSITIONS = 10_001
 
 
-def _on_line(positions: Sequence[float] | Reals) -> Reals:
+def on_line(positions: Sequence[float] | Reals) -> Reals:
     at: Reals = np.array(positions, float).ravel() + 0.0
     if not 0 < len(at) <= MOST_POSITIONS:
         raise LegacyScError(f"give from 1 to {MOST_POSITIONS:,} positions")
     if len(outside := at[~((at >= 0) & (at <= 1))]):
         raise LegacyScError(
-            f"position {float(outside[0])} is not on the line: 0 is its start, and 1 its end"
+            f"position {float(outside[0])} is not on the line: 0 is its start, 0.8 is 80% of "
+            "the way, and 1 is its end"
         )
     return at
 
@@ -65,12 +66,15 @@ class Slide:
         named = [r for r in self.relays if (r.bus, r.toward) == (str(bus), str(toward))]
         named = [relay for relay in named if circuit in (None, relay.circuit)]
         if len(named) != 1:
-            raise LegacyScError(f"{len(named)} relays of this slide are at {bus} toward {toward}")
+            remedy = "name the circuit" if named else "list that line in `watch`"
+            raise LegacyScError(
+                f"{len(named)} relays of this slide are at {bus} toward {toward}; {remedy}"
+            )
         return named[0]
 
     def profile(self, points: Sequence[float] | Reals) -> Complexes:
         """(positions, points, 3): the voltages at these shares of the faulted line."""
-        return self._readings.profile(_on_line(points))
+        return self._readings.profile(on_line(points))
 
     def fault(self, index: int) -> FaultResult:
         """Every voltage and current of `network` at one position. `bus` is the line's first."""
@@ -87,7 +91,7 @@ def slide(
     zg: complex = 0,
 ) -> Slide:
     """Faults at these shares of the line, from the bus that was named first."""
-    at = _on_line(positions)
+    at = on_line(positions)
     legs = legs_of(type, zf, zg)
     solution = study.solve(1 - at if study.line.end else at, legs)
     names = [study.deck.bus_name(study.deck.ends[end]) for end in (study.line, study.line.other)]

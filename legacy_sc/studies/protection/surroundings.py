@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -69,7 +70,7 @@ class Surroundings:
         return z1, z0
 
     def mutuals(self, line: End) -> dict[End, complex]:
-        """Z0m with each coupled element, as if it ran the same way, in ohms at this voltage."""
+        """Z0m in ohms with each coupled element, as if it ran the same way."""
         primitive = self.network.primitive
         members = list(dict.fromkeys([line.row, *primitive.coupled_set(line.row)]))
         blocks = blocks_in("012", primitive.impedance_of(members), self.network.known_frame())
@@ -77,7 +78,13 @@ class Surroundings:
         for row, z0m in zip(members[1:], blocks[0, 1:, 0, 0].tolist(), strict=True):
             if abs(z0m) > 1e-12:
                 sense = 1 if z0m.real + z0m.imag > 0 else -1
-                found[End(row, line.end ^ (sense < 0))] = sense * z0m * self.base_ohms(line)
+                # (2.3): the base is kV_A kV_B / MVA.
+                own, other = (
+                    self.base_ohms(line),
+                    self.network.base_ohms[self.network.ends[row].max()],
+                )
+                base = math.sqrt(own * other) if other > 0 else own
+                found[End(row, line.end ^ (sense < 0))] = sense * z0m * base
         return found
 
     def coupled_lines(self, line: End) -> list[End]:

@@ -20,6 +20,10 @@ from ...network.primitive import Couplings
 LineName = str | Sequence[str | int]
 
 
+class DeadLineError(LegacyScError):
+    """No source feeds the line that is to be faulted."""
+
+
 class End(NamedTuple):
     """An element's row, and one of its ends: 0 is at its bus p, and 1 at q."""
 
@@ -68,6 +72,7 @@ def find_element(network: Network, name: LineName) -> End:
     ]
     if not found:
         beside = network.ends[:, ::-1][network.ends == near]
+        beside = beside[beside != REFERENCE] if (beside != REFERENCE).any() else beside
         others = some([*dict.fromkeys(network.bus_name(bus) for bus in beside.tolist())])
         raise LegacyScError(
             f"no line joins {parts[0]} to {parts[1]}; {parts[0]} is joined to {others}"
@@ -220,7 +225,7 @@ def switched(network: Network, faulted: End, state: Switching) -> Switched:
     live = _reached(_islands(ends, conducts, len(names)), ends, feeds)
     dead = in_service & ~np.append(live, True)[ends].all(axis=1)
     if dead[faulted.row]:
-        raise LegacyScError(f"in this state no source feeds {network.element_name(faulted.row)}")
+        raise DeadLineError(f"in this state no source feeds {network.element_name(faulted.row)}")
     if dead.any() and network.equipment:
         live = _tied_to(live, network, ends, in_service, coupled)
         in_service &= ~(dead & (network.kind == Kind.MOTOR))

@@ -101,7 +101,7 @@ def far_ends(around: Surroundings, line: End) -> dict[str, complex]:
 
 
 def conventional(z1: complex, data: RelayData, far: list[complex]) -> tuple[complex, ...]:
-    third = [_ZONE3_MARGIN * max(far, key=abs)] if far else []
+    third = [max([_ZONE3_MARGIN * z for z in far] + [data.reach2 * z1], key=abs)] if far else []
     return data.reach1 * z1, data.reach2 * z1, *third
 
 
