@@ -238,7 +238,7 @@ def test_zbus_of_sequence_data():
 
 
 @pytest.mark.parametrize("iprog", [0, 1])
-@pytest.mark.parametrize("seed", range(910, 914))
+@pytest.mark.parametrize("seed", range(910, 922))
 def test_two_coupled_ungrounded_machines_in_phase_data(seed, iprog):
     case = random_case(seed, iprog=iprog, ground=True)
     ungrounded, zone = balanced(3333 + 0.1j, 3333 - 0.05j), [999_998, 999_999]

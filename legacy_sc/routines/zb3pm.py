@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Reals, as_blocks, diagonal_blocks
+from ..arrays import Complexes, Reals, as_blocks, as_matrix, diagonal_blocks
 from ..errors import SingularError
 from ..network.blocks import SINGULAR_GROWTH
 from ..network.graph import REFERENCE
@@ -79,13 +79,22 @@ class _Builder:
         members = self.network.coupled_set(element, among=self.added)
         if len(members) == 1:
             return self.uncoupled(element, self.network.z[element])
+        z, size = self.network.impedance_of(members), self.network.size
         try:
-            y = invrt(self.network.impedance_of(members))
-            w = invrt(y[:1, :1])[0, 0]
+            invrt(invrt(z)[:1, :1])
         except SingularError:
             cause = "the impedance matrix of a coupled set is singular"
             raise SingularError(cause, members) from None
-        return _Coupling(members, w, w @ y[0], y[:, 0] @ w)
+        # INVRT has shown that y and w exist. Inverting twice loses digits where phase data hold an
+        # "open" sequence, so they come from w y_pq,rs = −z_pq,rs z_rs,rs⁻¹ and its mirror.
+        rest, row, column = as_matrix(z[1:, 1:]), as_matrix(z[:1, 1:]), as_matrix(z[1:, :1])
+        before, after = -np.linalg.solve(rest.T, row.T).T, -np.linalg.solve(rest, column)
+        return _Coupling(
+            members,
+            z[0, 0] + row @ after,
+            np.hstack([np.eye(size), before]).reshape(size, -1, size).swapaxes(0, 1),
+            np.vstack([np.eye(size), after]).reshape(-1, size, size),
+        )
 
     def loop(self, coupling: _Coupling) -> _Loop:
         """ZB3PM5 and ZB3PM6: the sums over the coupled set, in which p-q has the weight I."""

@@ -27,10 +27,12 @@ def singular_in_1978(y: Complexes) -> Flags:
     return np.asarray(np.hypot(*determinants) < _SINGULAR_DETERMINANT)
 
 
-def zel(y_eq: Complexes) -> Complexes:
+def zel(y_eq: Complexes, largest_z_eq: float = 0.0) -> Complexes:
     """The impedance of each element. One that is absent has an infinite diagonal, and else 0."""
     y = admittances_of(y_eq)
     z, singular = inverses(y)
-    is_round_off = np.abs(z).max(axis=(2, 3)) * largest(y_eq) > 1e13
+    # Inverting Z-EQ leaves round-off of about ε |Z| |Y|², which an "open" sequence makes large.
+    noise = largest(y_eq) * np.clip(1e-15 * largest_z_eq * largest(y_eq), 1e-13, 1e-9)
+    is_round_off = np.abs(z).max(axis=(2, 3)) * noise > 1
     z[singular | is_round_off] = np.diag([complex(np.inf, np.inf)] * 3)
     return z
