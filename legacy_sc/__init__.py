@@ -1,6 +1,6 @@
 """Runs the short-circuit card decks of the 1970s and 80s unchanged.
 
-The names in `__all__` are the public API. Modules below this one are internal.
+The public API is `__all__`, here and in the modules of `calc`. All else is internal.
 """
 
 from importlib import import_module

@@ -1,11 +1,15 @@
 """IEEE Common Data Format files for tests, written by column numbers of their own."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 from samples import DECKS, ROOT
 
 SAMPLE = DECKS / "six-buses.cdf"
 FAULT_DATA = DECKS / "six-buses-fault-data.txt"
-PUBLIC = ROOT.parent / "shared" / "public" / "ieee-cdf"
+#: The published cases are not ours to ship.
+PUBLIC = Path(os.environ.get("IEEE_CDF_FOLDER", ROOT.parent / "shared" / "public" / "ieee-cdf"))
 
 
 def bus(number, kind=0, v=1.0, gen=0j, load=0j, y=0j, limits=(0, 0), angle=0.0, kv=0.0):

@@ -111,3 +111,19 @@ def test_progress_shows_on_a_terminal_only(monkeypatch):
         with progress.shown_on(stream):
             legacy_sc.run(DECK)
         assert (" of " in stream.getvalue()) == is_terminal
+
+
+@pytest.mark.parametrize("command", ["sweep", "flow"])
+def test_one_job_of_several_into_one_file(cli, tmp_path, command):
+    deck = DECKS / "1989-options.deck"
+    jobs = json.loads(cli(command, deck, "--format", "json").out)["jobs"]
+    assert cli(command, deck, "--job", 2, "-o", "second.json").status == 0
+    assert json.loads((tmp_path / "second.json").read_bytes())["jobs"] == jobs[1:]
+    done = cli(command, deck, "-o", "folder/")
+    assert done.status == 2 and "names a folder" in done.err and not (tmp_path / "folder").exists()
+
+
+def test_the_suffix_chooses_the_form_of_a_comparison(cli, tmp_path):
+    listing = GOLDEN / "balanced-faults.lst"
+    assert cli("diff", listing, listing, "-o", "same.json").status == 0
+    assert json.loads((tmp_path / "same.json").read_bytes())["passed"]

@@ -13,8 +13,8 @@ from ..errors import DeckError, LegacyScError, Message, Place, Problems
 from ..fortran.media import load, read_text, source_name
 from ..programs.ieee.job import JobIeee
 from ..programs.options import Source
-from ..studies.elements import Elements, elements_of
-from ..studies.matrix import Matrix
+from ..studies.matrices.elements import Elements, elements_of
+from ..studies.matrices.matrix import Matrix
 from . import typed
 
 _LOOKS_TYPED = re.compile(r"(?<![a-z])j\*?[0-9.]|[0-9]j", re.IGNORECASE)

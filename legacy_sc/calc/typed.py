@@ -12,8 +12,8 @@ import numpy as np
 from ..errors import DeckError, LegacyScError, Place
 from ..network.graph import REFERENCE
 from ..network.primitive import Couplings
-from ..studies.elements import Elements, plain_lines
-from ..studies.matrix import FULL_DIGITS, MOST_ROWS, Matrix
+from ..studies.matrices.elements import Elements, plain_lines
+from ..studies.matrices.matrix import FULL_DIGITS, MOST_ROWS, Matrix
 
 MOST_LINES = 10_000
 KINDS = ("ybus", "zbus", "impedances", "admittances")

@@ -36,7 +36,7 @@ _EXAMPLES = """\
 examples:
   legacy-sc run study.deck -o study.lst          write the listing
   legacy-sc run study.deck --format json -o study.json
-  legacy-sc diff study.lst paper.scan.txt        compare it with the old printout
+  legacy-sc diff study.lst paper.txt --scan b    compare it with the old printout
   legacy-sc convert study.deck --to opendss --kv 138 --mva 100 -o study.dss
   legacy-sc verify                               prove this installation against 1978
   legacy-sc run --help                           the options of one command

@@ -11,7 +11,7 @@ from typing import Any
 from .. import progress
 from ..api import read
 from ..errors import LegacyScError
-from ..programs.job import Job
+from ..programs.job import Job, chosen_jobs
 from ..programs.options import CHOICES, Options
 from . import tell
 
@@ -83,11 +83,15 @@ def add_deck(parser: ArgumentParser, for_faults: bool = True) -> None:
     add_deck_options(parser, for_faults)
 
 
-def jobs_of(arguments: Namespace) -> tuple[Job, ...]:
-    """The jobs of the DECK, once its warnings are told."""
+def add_job_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--job", type=int, metavar="N", help="only this job of the deck, from 1")
+
+
+def jobs_of(arguments: Namespace) -> Sequence[Job]:
+    """The jobs of the DECK that --job chooses, once its warnings are told."""
     deck = read(arguments.deck, **deck_options(arguments))
     tell(*deck.warnings)
-    return deck.jobs
+    return chosen_jobs(deck.jobs, arguments.job)
 
 
 def inputs_of(arguments: Namespace) -> list[str]:

@@ -7,7 +7,15 @@ from argparse import ArgumentParser, Namespace
 from ..errors import LegacyScError, printable
 from ..migrate.convert import TARGETS, TOOLS, convert
 from . import DIFFERENT, DONE, tell
-from .common import add_base_options, add_deck, add_output_option, deck_options, emit, inputs_of
+from .common import (
+    add_base_options,
+    add_deck,
+    add_job_option,
+    add_output_option,
+    deck_options,
+    emit,
+    inputs_of,
+)
 
 EXAMPLES = """\
   legacy-sc convert study.deck --to study -o study.json
@@ -23,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--to", choices=TARGETS, required=True)
     add_output_option(parser)
     add_base_options(parser)
-    parser.add_argument("--job", type=int, metavar="N", help="only this job of the deck, from 1")
+    add_job_option(parser)
     parser.add_argument(
         "--approximate",
         action="store_true",

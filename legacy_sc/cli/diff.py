@@ -9,7 +9,9 @@ from typing import Any
 
 from ..validate.compare import ATOL, RTOL, diff
 from . import DIFFERENT, DONE, tell
-from .common import add_output_option, emit
+from .common import add_format_option, chosen_format, emit
+
+_FORMATS = ("text", "json")
 
 EXAMPLES = """\
   legacy-sc diff ours.lst old.prn
@@ -53,14 +55,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_comparing_options(parser)
     parser.add_argument("--encoding", help="the encoding of both files (default: found by content)")
-    parser.add_argument("--format", choices=("text", "json"), default="text", help="default: text")
-    add_output_option(parser)
+    add_format_option(parser, _FORMATS)
 
 
 def execute(arguments: Namespace) -> int:
     sides = arguments.a, arguments.b
     result = diff(*sides, encoding=arguments.encoding, **comparing_options(arguments))
     tell(*result.warnings)
-    text = result.json() if arguments.format == "json" else result.text()
+    text = result.json() if chosen_format(arguments, _FORMATS) == "json" else result.text()
     emit_verdict(text, arguments.output, sides)
     return DONE if result.passed else DIFFERENT

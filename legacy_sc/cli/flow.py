@@ -11,7 +11,15 @@ from ..output.flow import as_csv, as_json, as_table
 from ..programs.flow import flow, punch_flows
 from ..studies.flow.case import METHODS
 from . import DONE, tell
-from .common import add_deck, add_format_option, chosen_format, emit, inputs_of, jobs_of
+from .common import (
+    add_deck,
+    add_format_option,
+    add_job_option,
+    chosen_format,
+    emit,
+    inputs_of,
+    jobs_of,
+)
 
 EXAMPLES = """\
   legacy-sc flow ieee14cdf.txt
@@ -32,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--punch", metavar="FILE", help="write the 1989 deck here, with V1, A1, P and Q filled in"
     )
+    add_job_option(parser)
     add_format_option(parser, tuple(_WRITERS))
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from ..errors import LegacyScError
 from ..output.files import refuse_to_overwrite
 from ..output.relays import as_json, as_table
-from ..programs.job import chosen_jobs
 from ..programs.options import flag
 from ..programs.relay_file import KEYS, USUAL_MARGIN, RelayFile, read_relays
 from ..protection import relays
@@ -21,6 +20,7 @@ from .common import (
     add_base_options,
     add_deck,
     add_format_option,
+    add_job_option,
     chosen_format,
     emit,
     inputs_of,
@@ -68,7 +68,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--raise-dials", action="store_true", help="until each backup keeps the margin"
     )
-    parser.add_argument("--job", type=int, metavar="N", help="only this job of the deck, from 1")
+    add_job_option(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw zones and curves: .png, .svg or .pdf")
     group = parser.add_argument_group("data of each --line")
     for key in _DATA:
@@ -111,7 +111,7 @@ def execute(arguments: Namespace) -> int:
             raise LegacyScError("--plot and -o name the same file")
     write = as_json if chosen_format(arguments, _FORMATS) == "json" else as_table
     data = _relays_of(arguments)
-    jobs = chosen_jobs(jobs_of(arguments), arguments.job)
+    jobs = jobs_of(arguments)
     if arguments.plot and len(jobs) > 1:
         raise LegacyScError(f"the deck has {len(jobs)} jobs; choose one to plot with --job")
     choices = {name: getattr(arguments, name) for name in ("only", "raise_dials", "kv", "mva")}

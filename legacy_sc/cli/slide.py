@@ -6,7 +6,6 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from ..network.faults import FAULT_TYPES
 from ..output.slide import MOST_BUSES_IN_FULL, as_csv, as_json, as_table
-from ..programs.job import chosen_jobs
 from ..protection import TENTHS, slide
 from ..studies.protection.slide import MOST_POSITIONS
 from ..studies.protection.switching import Switching
@@ -16,6 +15,7 @@ from .common import (
     add_deck,
     add_fault_impedances,
     add_format_option,
+    add_job_option,
     chosen_format,
     emit,
     inputs_of,
@@ -61,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_fault_impedances(parser)
     parser.add_argument("--ohms", action="store_true", help="--zf and --zg are in primary ohms")
-    parser.add_argument("--job", type=int, metavar="N", help="only this job of the deck, from 1")
+    add_job_option(parser)
     state = parser.add_argument_group("switching state (--no-mutuals ignores the coupling)")
     state.add_argument("--remote-open", action="store_true", help="the breaker at TO is open")
     for flags, metavar, text in (
@@ -93,7 +93,7 @@ def execute(arguments: Namespace) -> int:
     arguments.mutuals = True  # the state leaves the coupling out, and keeps its lines' relays
     names = ("line", "type", "at", "zf", "zg", "ohms", "watch", "kv", "mva")
     choices = {name: getattr(arguments, name) for name in names}
-    jobs = chosen_jobs(jobs_of(arguments), arguments.job)
+    jobs = jobs_of(arguments)
     slides = [(job, slide(job, state=state, **choices)) for job in jobs]
     tell(*(warning for _, result in slides for warning in result.warnings))
     pieces = {

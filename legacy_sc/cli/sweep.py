@@ -14,6 +14,7 @@ from .common import (
     add_deck,
     add_fault_impedances,
     add_format_option,
+    add_job_option,
     chosen_format,
     emit,
     inputs_of,
@@ -37,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"all, or some of {','.join(FAULT_TYPES)} (default: %(default)s)",
     )
     add_fault_impedances(parser)
+    add_job_option(parser)
     add_base_options(parser)
     add_format_option(parser, tuple(_WRITERS))
 

@@ -1,1 +1,1 @@
-"""Results as JSON and CSV, and files that are written whole or not at all."""
+"""Results as tables, JSON and CSV, and files that are written whole or not at all."""

@@ -26,6 +26,8 @@ def _write(path: str, mode: str, pieces: Iterable[str | bytes]) -> None:
 def write_whole(path: str | os.PathLike[str], pieces: Iterable[str | bytes]) -> None:
     """Text is written as UTF-8 with line feeds, on every system."""
     try:
+        if not os.path.basename(path):
+            raise ValueError("this names a folder")
         if os.path.exists(path) and not os.path.isfile(path):
             _write(os.fspath(path), "wb", pieces)  # a device or a pipe cannot be replaced
             return

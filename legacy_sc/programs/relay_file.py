@@ -115,13 +115,8 @@ def _data(entry: dict[str, Any]) -> RelayData:
 
 def _read(text: str, source: str, problems: Problems) -> RelayFile:
     document = Document(text, source)
+    document.require_kind("relay file", FORMAT, VERSION)
     head = document.value
-    if not isinstance(head, dict) or head.get("format") != FORMAT:
-        remedy = f'A relay file has "format": "{FORMAT}".'
-        raise DeckError.at(document.place(("format",)), "this JSON is no relay file", remedy)
-    if type(head.get("version")) is int and head["version"] > VERSION:
-        text = f"this file has version {head['version']}, and this release reads up to {VERSION}"
-        raise DeckError.at(document.place(("version",)), text, "Upgrade legacy-sc.")
     document.check(_SCHEMA, problems)
     for k, entry in enumerate([] if problems.error_count else head["relays"]):
         if flaw := _flaw(entry):

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import printable
-from ..studies.matrix import Matrix
-from ..studies.triangular import Ordering, entries
+from ..studies.matrices.matrix import Matrix
+from ..studies.matrices.triangular import Ordering, entries
 from .figures import COLOURS, drawing
 
 if TYPE_CHECKING:

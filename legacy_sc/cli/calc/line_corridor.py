@@ -1,4 +1,4 @@
-"""line-matrices."""
+"""The command for a corridor's matrices and cards."""
 
 from __future__ import annotations
 

@@ -9,10 +9,10 @@ from typing import Any
 from ...calc import matrices, typed
 from ...calc.matrices import Elements, Matrix
 from ...errors import LegacyScError
-from ...studies.changes import Impedance
-from ...studies.elements import SEQUENCES
-from ...studies.matrix import FULL_DIGITS
-from ...studies.triangular import FORMS
+from ...studies.matrices.changes import Impedance
+from ...studies.matrices.elements import SEQUENCES
+from ...studies.matrices.matrix import FULL_DIGITS
+from ...studies.matrices.triangular import FORMS
 from ..common import add_deck_options, deck_options
 from .answer import Answer, Calculator, Columns, Value
 

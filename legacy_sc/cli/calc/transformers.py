@@ -116,7 +116,7 @@ def _cards_options(parser: ArgumentParser) -> None:
 
 def _windings(given: Namespace) -> list[machines.Winding]:
     count = len(given.windings)
-    if count not in (2, 3):
+    if count not in (2, 3) or not given.windings.isalpha():
         raise LegacyScError(
             "--windings takes 2 or 3 of the letters G, Y and D: YNd1 is GD --clock 1"
         )

@@ -120,6 +120,18 @@ class Document:
         name = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path)
         problems.error(self.place(path), f"{name.lstrip('.') or 'the file'} {text}", remedy)
 
+    def require_kind(self, noun: str, name: str, version: int, hint: str = "") -> None:
+        """Refuses another format, and a later version."""
+        head = self.value
+        if not isinstance(head, dict) or head.get("format") != name:
+            remedy = f'A {noun} has "format": "{name}"{hint}.'
+            raise DeckError.at(self.place(("format",)), f"this JSON is no {noun}", remedy)
+        if type(head.get("version")) is int and head["version"] > version:
+            text = (
+                f"this file has version {head['version']}, and this release reads up to {version}"
+            )
+            raise DeckError.at(self.place(("version",)), text, "Upgrade legacy-sc.")
+
     def check(self, root: dict[str, Any], problems: Problems) -> None:
         """Reports all that departs from the schema. Alternatives differ in their first key."""
 

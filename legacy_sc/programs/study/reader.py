@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from ...errors import DeckError, Place, Problems
 from ..job import Job
@@ -79,20 +78,12 @@ def _place_overlaps(job: Job, document: Document, index: int, problems: Problems
     )
 
 
-def _check_kind(document: Document, head: Any) -> None:
-    if not isinstance(head, dict) or head.get("format") != FORMAT:
-        remedy = f'A study has "format": "{FORMAT}"; `legacy-sc convert --to study` writes one.'
-        raise DeckError.at(document.place(("format",)), "this JSON is no study file", remedy)
-    if type(head.get("version")) is int and head["version"] > VERSION:
-        text = f"this study has version {head['version']}, and this release reads up to {VERSION}"
-        raise DeckError.at(document.place(("version",)), text, "Upgrade legacy-sc.")
-
-
 def read_jobs(
     text: str, source: str, problems: Problems, options: Options
 ) -> Iterator[Job | DeckError]:
     document = Document(text, source)
-    _check_kind(document, document.value)
+    hint = "; `legacy-sc convert --to study` writes one"
+    document.require_kind("study file", FORMAT, VERSION, hint)
     document.check(SCHEMA, problems)
     if problems.error_count:
         raise DeckError(problems.take())

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Flags
-from ..errors import LegacyScError
-from ..network.blocks import SINGULAR_GROWTH
-from ..progress import counted
+from ...arrays import Complexes, Flags
+from ...errors import LegacyScError
+from ...network.blocks import SINGULAR_GROWTH
+from ...progress import counted
 from .matrix import Bus, Matrix, trusted
 
 FORMS = ("crout", "doolittle", "ldu")

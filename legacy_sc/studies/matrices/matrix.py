@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complexes, largest
-from ..errors import LegacyScError, some
-from ..network.blocks import inverses
-from .threads import one_blas_thread
+from ...arrays import Complexes, largest
+from ...errors import LegacyScError, some
+from ...network.blocks import inverses
+from ..threads import one_blas_thread
 
 MOST_ROWS = 1_000
 FULL_DIGITS = 15

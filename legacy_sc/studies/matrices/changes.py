@@ -8,12 +8,12 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ..arrays import Complexes, as_matrix, largest
-from ..errors import LegacyScError, SingularError, some
-from ..network.frames import Frame, blocks_in
-from ..network.graph import REFERENCE, cut_off
-from ..network.primitive import Couplings, Primitive
-from ..routines.zb3pm import zb3pm
+from ...arrays import Complexes, as_matrix, largest
+from ...errors import LegacyScError, SingularError, some
+from ...network.frames import Frame, blocks_in
+from ...network.graph import REFERENCE, cut_off
+from ...network.primitive import Couplings, Primitive
+from ...routines.zb3pm import zb3pm
 from .elements import Elements, admittance_matrix, plain_lines
 from .matrix import Bus, Matrix, buses_named, check_size, inverse, trusted
 from .reduction import without_residue

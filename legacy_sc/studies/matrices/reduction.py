@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Complexes, largest
-from ..errors import LegacyScError
-from ..network.blocks import SINGULAR_GROWTH
+from ...arrays import Complexes, largest
+from ...errors import LegacyScError
+from ...network.blocks import SINGULAR_GROWTH
 from .matrix import Bus, Matrix, inverse, trusted
 
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Complexes, Integers, as_blocks, as_matrix
-from ..errors import LegacyScError, SingularError, some
-from ..network.frames import Frame, blocks_in
-from ..network.graph import REFERENCE
-from ..network.model import Network
-from ..network.primitive import Couplings, Primitive
-from ..sparse import ybus as sparse
-from .dense import DenseZBus
+from ...arrays import Complexes, Integers, as_blocks, as_matrix
+from ...errors import LegacyScError, SingularError, some
+from ...network.frames import Frame, blocks_in
+from ...network.graph import REFERENCE
+from ...network.model import Network
+from ...network.primitive import Couplings, Primitive
+from ...sparse import ybus as sparse
+from ..dense import DenseZBus
+from ..threads import one_blas_thread
 from .matrix import Matrix, buses_named, check_size, inverted
-from .threads import one_blas_thread
 
 SEQUENCES = ("0", "1", "2", "012", "abc")
 
