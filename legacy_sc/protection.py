@@ -19,14 +19,12 @@ from .studies.protection.relay_study import ELEMENTS, RelayStudy, relay_study
 from .studies.protection.surroundings import Surroundings
 from .studies.protection.switching import End, LineName, Switching, find_line
 
-TENTHS = tuple(k / 10 for k in range(11))
-
 
 def slide(
     network: Subject,
     line: LineName,
     type: str = "ag",
-    at: float | Sequence[float] | Reals = TENTHS,
+    at: float | Sequence[float] | Reals = sliding.TENTHS,
     zf: complex = 0,
     zg: complex = 0,
     *,

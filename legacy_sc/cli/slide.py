@@ -6,8 +6,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from ..network.faults import FAULT_TYPES
 from ..output.slide import MOST_BUSES_IN_FULL, as_csv, as_json, as_table
-from ..protection import TENTHS, slide
-from ..studies.protection.slide import MOST_POSITIONS
+from ..protection import slide
+from ..studies.protection.slide import MOST_POSITIONS, TENTHS
 from ..studies.protection.switching import Switching
 from . import DONE, tell
 from .common import (

@@ -10,10 +10,9 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import BinaryIO
 
-from ..errors import DeckError, Message, Place, Problems
+from ..errors import DeckError, Place, Problems
 from .layout import CARD_WIDTH
 
 MOST_BYTES = 400_000_000
@@ -141,7 +140,7 @@ def _guess_encoding(data: bytes) -> tuple[str, str | None]:
     return "utf-8", None
 
 
-def _decode(data: bytes, source: str, encoding: str | None, problems: Problems) -> str:
+def _decode(data: bytes, source: str, encoding: str | None, problems: Problems, advice: str) -> str:
     for signature, kind in _CONTAINERS.items():
         if data.startswith(signature):
             remedy = "Unpack it, or save its content as plain text."
@@ -150,8 +149,10 @@ def _decode(data: bytes, source: str, encoding: str | None, problems: Problems) 
     if encoding is None:
         encoding, assumed = _guess_encoding(data)
     if assumed:
-        problems.warn(Place(source), f"read as {assumed}", "Pass --encoding if it is another.")
-    remedy = "Name the file's encoding with --encoding, such as cp037, cp850 or latin-1."
+        problems.warn(
+            Place(source), f"read as {assumed}", advice or "Pass --encoding if it is another."
+        )
+    remedy = advice or "Name the file's encoding with --encoding, such as cp037, cp850 or latin-1."
     try:
         unit = len("  ".encode(encoding)) - len(" ".encode(encoding))
         if unit == 1 or len(data) % unit:
@@ -170,11 +171,16 @@ def _decode(data: bytes, source: str, encoding: str | None, problems: Problems) 
     return text
 
 
-def read_text(data: bytes, source: str, encoding: str | None, problems: Problems) -> str:
-    """The text, with line feeds for line ends and without a word processor's signs."""
-    text = _decode(data, source, encoding, problems).rstrip("\0\x1a")
+def read_text(
+    data: bytes, source: str, encoding: str | None, problems: Problems, advice: str = ""
+) -> str:
+    """The text, with line feeds for line ends and without a word processor's signs.
+
+    `advice` is the remedy for a doubtful encoding, where --encoding is none.
+    """
+    text = _decode(data, source, encoding, problems, advice).rstrip("\0\x1a")
     if text.count("\0", 0, _SAMPLE) > 16:
-        remedy = "Give a text file; if this is one, name its encoding with --encoding."
+        remedy = advice or "Give a text file; if this is one, name its encoding with --encoding."
         raise DeckError.at(Place(source), "this is binary data, not text", remedy)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)
@@ -192,19 +198,7 @@ def read_text(data: bytes, source: str, encoding: str | None, problems: Problems
 
 def read_side_file(data: bytes, source: str, problems: Problems) -> str:
     """The text of a file that goes with a deck, to which the deck's --encoding does not apply."""
-
-    def reworded(message: Message) -> Message:
-        is_about_encoding = "--encoding" in message.remedy
-        return replace(message, remedy="Save it as UTF-8.") if is_about_encoding else message
-
-    own = Problems()
-    try:
-        text = read_text(data, source, None, own)
-    except DeckError as error:
-        raise DeckError(map(reworded, error.messages)) from None
-    for warning in map(reworded, own.take()):
-        problems.warn(warning.place, warning.text, warning.remedy)
-    return text
+    return read_text(data, source, None, problems, "Save it as UTF-8.")
 
 
 def split_records(text: str, source: str, problems: Problems, width: int = CARD_WIDTH) -> list[str]:

@@ -12,12 +12,12 @@ import numpy as np
 from ..errors import printable
 from ..programs.job import Job
 from ..studies.protection.coverage import Locus
-from ..studies.protection.mho import TENTHS
+from ..studies.protection.mho import ROWS_OF_TENTHS
 from ..studies.protection.relay_study import RelayStudy
 from ..studies.protection.switching import Switching
 from .relays_tables import Table, chapters
 from .slide import state_entry
-from .text import job_head, json_document
+from .text import aligned, job_head, json_document
 
 Studies = Iterable[tuple[Job, RelayStudy]]
 
@@ -25,7 +25,7 @@ Studies = Iterable[tuple[Job, RelayStudy]]
 def _plain(value: Any) -> Any:
     """The JSON keys are the names of the results' fields."""
     if isinstance(value, Locus):
-        return _plain({"state": value.state, "rf": value.rf, "seen": value.seen[TENTHS]})
+        return _plain({"state": value.state, "rf": value.rf, "seen": value.seen[ROWS_OF_TENTHS]})
     if isinstance(value, Switching):
         return state_entry(value)
     if is_dataclass(value):
@@ -47,11 +47,7 @@ def as_json(studies: Studies) -> Iterator[str]:
 
 
 def _text(table: Table) -> list[str]:
-    cells = [table.heads, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    aligns = [str.ljust if k < table.words else str.rjust for k in range(len(widths))]
-    rows = ([f(c, w) for f, c, w in zip(aligns, row, widths, strict=True)] for row in cells)
-    return ["", table.title, *("  ".join(row).rstrip() for row in rows)]
+    return ["", table.title, *aligned([table.heads, *table.rows], table.words)]
 
 
 def as_table(studies: Studies) -> Iterator[str]:

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..studies.protection.coverage import Coverage
 from ..studies.protection.distance import Distance
-from ..studies.protection.mho import TENTHS, Stretches, lowest_zone
+from ..studies.protection.mho import ROWS_OF_TENTHS, Stretches, lowest_zone
 from ..studies.protection.relay_study import RelayStudy
-from ..studies.protection.responses import AT, Response
+from ..studies.protection.responses import Response
+from ..studies.protection.slide import TENTHS
 from ..studies.protection.switching import Switching
 from ..studies.protection.zones import Workings
 from .slide import DIRECTIONS, describe
@@ -121,8 +122,11 @@ def _beyond(relay: Distance) -> Iterator[Table]:
 
 
 def _along(relay: Distance) -> Table:
-    bolted = {locus.state: locus.seen[TENTHS] for locus in relay.loci if not locus.rf}
-    heads, columns = ["at", "h Z1"], [[f"{h:g}" for h in AT], [_polar(h * relay.z1) for h in AT]]
+    bolted = {locus.state: locus.seen[ROWS_OF_TENTHS] for locus in relay.loci if not locus.rf}
+    heads, columns = (
+        ["at", "h Z1"],
+        [[f"{h:g}" for h in TENTHS], [_polar(h * relay.z1) for h in TENTHS]],
+    )
     for head, state in (("seen", Switching()), ("uncoupled", Switching(coupling=False))):
         if state in bolted:
             zones = [lowest_zone(bolted[state], s.primary) for s in relay.settings.values()]
@@ -177,7 +181,7 @@ def _times(study: RelayStudy) -> Table:
         if any(each.amperes[k] for each in pair):
             numbers = [cell for each in pair for cell in cells(each, k)]
             flag = "MISLEADS" if response.misleads[k] else ""
-            rows.append([fault, f"{AT[k]:g}", response.relay, *numbers, flag])
+            rows.append([fault, f"{TENTHS[k]:g}", response.relay, *numbers, flag])
     heads = ["fault on", "at", "relay", "3I0, A", "direction", "seconds"]
     heads += ["uncoupled: 3I0", "direction", "seconds"] * bool(uncoupled)
     return Table("Each relay that carries current, for bolted faults", [*heads, "by V0"], rows, 3)
@@ -217,7 +221,7 @@ def overcurrent_parts(study: RelayStudy) -> Parts:
     else:
         yield "Nothing is graded: none of these relays stands behind another."
     rows = [
-        [r.relay, _fault(r), ", ".join(f"{h:g}" for h in AT[r.misleads])]
+        [r.relay, _fault(r), ", ".join(f"{h:g}" for h in TENTHS[r.misleads])]
         for r in study.responses
         if r.state.coupling and r.misleads.any()
     ]

@@ -16,9 +16,9 @@ from ..programs.job import Job, terminal_names
 from ..progress import counted
 from ..studies.loops import LOOPS
 from ..studies.protection.relay import POLARISATIONS, Relay
-from ..studies.protection.slide import Slide
+from ..studies.protection.slide import TENTHS, Slide
 from ..studies.protection.switching import Switching
-from .text import cell, job_head, json_document, number_cells, pairs, reals
+from .text import aligned, cell, job_head, json_document, number_cells, pairs, reals
 
 Slides = Iterable[tuple[Job, Slide]]
 
@@ -26,7 +26,6 @@ Slides = Iterable[tuple[Job, Slide]]
 MOST_BUSES_IN_FULL = 200
 
 DIRECTIONS = {1: "forward", -1: "reverse", 0: "none"}
-_PROFILE = np.arange(11) / 10
 
 
 def _directions(relay: Relay) -> list[list[str]]:
@@ -75,7 +74,7 @@ def _fault_entries(slide: Slide, in_full: bool) -> Iterator[dict[str, Any]]:
     at_relays = zip(*map(_relay_entries, slide.relays), strict=True)
     currents, profiles, legs = (
         pairs(slide.currents),
-        pairs(slide.profile(_PROFILE)),
+        pairs(slide.profile(TENTHS)),
         pairs(np.array(slide.legs)),
     )
     is_branch = (network.ends != REFERENCE) | (network.equipment is None)
@@ -116,7 +115,7 @@ def as_json(slides: Slides, whole_network: bool = False) -> Iterator[str]:
         about = {
             "state": state_entry(slide.state),
             "whole_network": in_full,
-            "profile_at": _PROFILE.tolist(),
+            "profile_at": TENTHS.tolist(),
         }
         return {**job_head(job), **about, "faults": _fault_entries(slide, in_full)}
 
@@ -178,9 +177,7 @@ def _table(title: str, heads: Iterable[str], slide: Slide, rows: list[list[str]]
         ["at", *heads],
         *([f"{at:g}", *row] for at, row in zip(slide.positions, rows, strict=True)),
     ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
-    return "\n".join(["", printable(title), *lines, ""])
+    return "\n".join(["", printable(title), *aligned(cells), ""])
 
 
 def _relay_tables(slide: Slide, relay: Relay, mutual_compensation: bool) -> Iterator[str]:
@@ -237,12 +234,12 @@ def as_table(slides: Slides, mutual_compensation: bool = False) -> Iterator[str]
         )
         for relay in slide.relays:
             yield from _relay_tables(slide, relay, mutual_compensation)
-        profile = np.abs(slide.profile(_PROFILE))
+        profile = np.abs(slide.profile(TENTHS))
         for phase in slide.type.rstrip("g"):
             rows = [[f"{v:.4f}" for v in row] for row in profile[:, :, "abc".index(phase)].tolist()]
             yield _table(
                 f"Voltage of phase {phase} along the line: p.u.",
-                map("{:g}".format, _PROFILE),
+                map("{:g}".format, TENTHS),
                 slide,
                 rows,
             )

@@ -1,10 +1,10 @@
-"""Values as JSON and CSV hold them."""
+"""Values as tables, JSON and CSV hold them."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,14 @@ def number_cells(table: Reals) -> list[str]:
     if not np.isfinite(table).all():
         text = text.replace("nan", "").replace("-inf", "").replace("inf", "")
     return text[2:-2].split("],[") if len(table) else []
+
+
+def aligned(rows: Sequence[Sequence[str]], words: int = 0) -> list[str]:
+    """A table's lines. The first `words` columns stand to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligns = [str.ljust if k < words else str.rjust for k in range(len(widths))]
+    padded = ([f(c, w) for f, c, w in zip(aligns, row, widths, strict=True)] for row in rows)
+    return ["  ".join(row).rstrip() for row in padded]
 
 
 def json_pieces(value: Any) -> Iterator[str]:

@@ -17,33 +17,23 @@ from ..studies.protection.relay import POLARISATIONS
 from ..studies.protection.relay_data import RelayData
 from .options import Source
 from .study.document import Document
+from .study.schema import Schema, about, list_of, object_of
 
 FORMAT, VERSION = "legacy-sc-relays", 1
 MOST_RELAYS, USUAL_MARGIN = 40, 0.3
-
-Schema = dict[str, Any]
 
 
 def _number(least: float, most: float, description: str) -> Schema:
     return {"type": "number", "minimum": least, "maximum": most, "description": description}
 
 
-def _list(items: Schema, least: int, most: int, description: str) -> Schema:
-    limits = {"minItems": least, "maxItems": most}
-    return {"type": "array", "items": items, **limits, "description": description}
-
-
-def _object(required: str, properties: dict[str, Schema]) -> Schema:
-    return {"type": "object", "required": required.split(), "properties": properties}
-
-
-_REACH = _list(_number(1e-6, 1e6, "ohms, or degrees"), 2, 2, "[ohms, degrees]")
+_REACH = about(list_of(_number(1e-6, 1e6, "ohms, or degrees"), 2, 2), "[ohms, degrees]")
 KEYS: dict[str, Schema] = {
     "line": {"type": "string", "description": "FROM,TO[,CIRCUIT], with the relay at FROM"},
     "name": {"type": "string", "maxLength": 40},
     "ct": _number(1e-3, 1e6, "current transformer ratio, as 160 for 800:5"),
     "vt": _number(1e-3, 1e6, "voltage transformer ratio"),
-    "zones": _list(_REACH, 1, 3, "existing reaches of zones 1 to 3, each [ohms, degrees]"),
+    "zones": about(list_of(_REACH, 1, 3), "existing reaches of zones 1 to 3, each [ohms, degrees]"),
     "secondary": {"type": "boolean", "description": "the existing zones are in secondary ohms"},
     "method": {
         "enum": ["auto", "conventional", "coupled"],
@@ -61,16 +51,16 @@ KEYS: dict[str, Schema] = {
     "sensitivity": _number(0.01, 0.5, "pickup over the least current for a next line's end"),
     "time": _number(0.01, 60, "seconds to operate for a fault at the forward bus"),
     "polarisation": {"enum": list(POLARISATIONS), "description": "of the overcurrent element"},
-    "sources_out": _list({"type": "string"}, 0, 100, "buses whose sources are out to set it"),
+    "sources_out": about(
+        list_of({"type": "string"}, 0, 100), "buses whose sources are out to set it"
+    ),
 }
-_SCHEMA = _object(
+_SCHEMA = object_of(
     "format version relays",
-    {
-        "format": {"enum": [FORMAT]},
-        "version": {"enum": [VERSION]},
-        "margin": _number(0, 10, "seconds that a backup must wait after its primary"),
-        "relays": _list(_object("line", KEYS), 1, MOST_RELAYS, "one for each line end"),
-    },
+    format={"enum": [FORMAT]},
+    version={"enum": [VERSION]},
+    margin=_number(0, 10, "seconds that a backup must wait after its primary"),
+    relays=about(list_of(object_of("line", **KEYS), 1, MOST_RELAYS), "one for each line end"),
 )
 
 

@@ -20,6 +20,7 @@ from ..protection import relays as relay_study
 from ..studies.threads import one_blas_thread
 from ..validate.compare import ATOL, RTOL, diff
 from ..validate.comparison import Comparison
+from ..validate.verify import is_named_as_scan
 from .figures import require_matplotlib
 from .markup import Section, counted_noun, note, number, table, tag, text
 from .protection import relay_sections
@@ -228,7 +229,7 @@ def build(
     comparison, chapters = None, []
     if against is not None:
         listing = [whole := "".join(listing)]
-        named_scan = not isinstance(against, bytes) and str(against).lower().endswith(".scan.txt")
+        named_scan = not isinstance(against, bytes) and is_named_as_scan(against)
         scan = rules["scan"] or named_scan
         rules = {**rules, "scan": "b" if scan else None}
         comparison = diff(whole.encode(), against, **rules)

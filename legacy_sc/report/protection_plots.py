@@ -11,7 +11,7 @@ from ..arrays import Complexes
 from ..errors import printable
 from ..output.slide import describe
 from ..studies.protection.distance import Distance
-from ..studies.protection.mho import POSITIONS, TENTHS
+from ..studies.protection.mho import POSITIONS, ROWS_OF_TENTHS
 from ..studies.protection.overcurrent import Overcurrent
 from ..studies.protection.relay_study import RelayStudy
 from ..studies.protection.switching import Switching
@@ -56,7 +56,9 @@ def _distance(panel: SubFigure, relay: Distance) -> None:
     plane.plot([0, relay.z1.real], [0, relay.z1.imag], color="#b9c2cb", lw=4, label="the line")
     along.plot([0, 100], [0, abs(relay.z1)], color="#b9c2cb", lw=4)
     for (label, seen), colour in zip(_loci(relay), COLOURS, strict=False):
-        plane.plot(seen.real, seen.imag, ".-", color=colour, markevery=TENTHS, lw=1, label=label)
+        plane.plot(
+            seen.real, seen.imag, ".-", color=colour, markevery=ROWS_OF_TENTHS, lw=1, label=label
+        )
         along.plot(100 * POSITIONS, np.abs(seen), color=colour)
     # Infeed can make zone 3 many times the line, so the view is fitted to zone 2.
     size, middle = 0.56 * max(reaches), max(reaches) * relay.z1 / abs(relay.z1) / 2

@@ -43,6 +43,10 @@ class Verification(NamedTuple):
         return agrees and all(verdict.status in ("same", "agrees") for verdict in self.verdicts)
 
 
+def is_named_as_scan(path: str | os.PathLike[str]) -> bool:
+    return os.fspath(path).lower().endswith(_SCAN)
+
+
 def _shipped() -> Path:
     """The folder of decks/ and golden/: the installed package, or the checkout around it."""
     package = Path(__file__).parent.parent
@@ -74,7 +78,7 @@ def _by_numbers(
     statuses: list[Status] = []
     details = []
     for path in printouts:
-        declared = scan or path.name.lower().endswith(_SCAN)
+        declared = scan or is_named_as_scan(path)
         try:
             result = diff(listing.encode(), path, scan="b" if declared else None, **rules)
         except DeckError as error:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import printable
-from ...output.text import pairs, reals
+from ...output.text import aligned, pairs, reals
 
 
 class Value(NamedTuple):
@@ -67,8 +67,7 @@ def _cells(values: Any) -> Any:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "".join("  ".join(map(str.rjust, row, widths)).rstrip() + "\n" for row in rows)
+    return "".join(f"{line}\n" for line in aligned(rows))
 
 
 def _head(value: Value) -> str:

@@ -14,7 +14,7 @@ FORMAT, VERSION = "legacy-sc-study", 1
 Schema = dict[str, Any]
 
 
-def _about(schema: Schema, description: str, fields: str = "") -> Schema:
+def about(schema: Schema, description: str, fields: str = "") -> Schema:
     """`x-fields` names the card's fields that the value stands for."""
     return {"description": description, **schema, **({"x-fields": fields} if fields else {})}
 
@@ -23,11 +23,11 @@ def _ref(name: str) -> Schema:
     return {"$ref": f"#/$defs/{name}"}
 
 
-def _list(items: Schema, least: int = 0, most: int = MOST_ELEMENTS) -> Schema:
+def list_of(items: Schema, least: int = 0, most: int = MOST_ELEMENTS) -> Schema:
     return {"type": "array", "items": items, "minItems": least, "maxItems": most}
 
 
-def _object(required: str, **properties: Schema) -> Schema:
+def object_of(required: str, **properties: Schema) -> Schema:
     """A trailing underscore lets a keyword of Python be a key."""
     named = {key.rstrip("_"): schema for key, schema in properties.items()}
     closed = {"required": required.split(), "additionalProperties": False}
@@ -47,128 +47,128 @@ _NUMBER, _NAME, _CIRCUIT = _whole(-99_999, 999_999), _text(64), _whole(-99, 999)
 _POSITIVE = {"type": "number", "minimum": 1e-6, "maximum": 1e9}
 
 
-_SPAN = _list({"type": "number", "minimum": 0, "maximum": 1}, 2, 2)
-_OVERLAP = _about(
-    _object("line with", line=_SPAN, with_=_SPAN),
+_SPAN = list_of({"type": "number", "minimum": 0, "maximum": 1}, 2, 2)
+_OVERLAP = about(
+    object_of("line with", line=_SPAN, with_=_SPAN),
     "the stretches that face each other, start to start, as shares of each line from its first bus",
 )
 
 
 def _line(bus: Schema, first: str = "", second: str = "", circuit: str = "") -> dict[str, Schema]:
     return {
-        "from_": _about(bus, "the first bus", first),
-        "to": _about(bus, "the second bus", second),
-        "circuit": _about(_CIRCUIT, "tells parallel elements apart", circuit),
+        "from_": about(bus, "the first bus", first),
+        "to": about(bus, "the second bus", second),
+        "circuit": about(_CIRCUIT, "tells parallel elements apart", circuit),
     }
 
 
 def _element(**more: Schema) -> Schema:
-    return _object(
+    return object_of(
         "from to z",
         **_line(_NUMBER, "P", "Q", "LN"),
-        z=_about(_MATRIX, "impedance, p.u., in the job's frame", "R1 X3"),
+        z=about(_MATRIX, "impedance, p.u., in the job's frame", "R1 X3"),
         **more,
-        coupled=_about(_whole(-9, 99), "by default, the number of its mutuals", "MU"),
+        coupled=about(_whole(-9, 99), "by default, the number of its mutuals", "MU"),
     )
 
 
-JOB_1978 = _object(
+JOB_1978 = object_of(
     "dialect task",
     dialect={"enum": ["1978"]},
-    title=_about(_text(20), "the date card"),
-    task=_about({"enum": ["matrices", "faults", "tape"]}, "what a run does", "IPROG"),
-    frame=_about({"enum": ["abc", "012"]}, "phases or sequences; only matrices can do without"),
-    base_mva=_about(_POSITIVE, "cards have no base; a study may"),
-    base_kv=_about(_POSITIVE, "of every bus"),
-    reference=_about(_NUMBER, "0 is ground", "NREF"),
-    bus_count=_about(_whole(0, MOST_BUSES), "by default, counted", "NB"),
-    line_admittances=_about(_FLAG, "whether they are used; by default, if there are any", "IG"),
-    elements=_list(_element(half_admittance=_about(_MATRIX, "at each end, p.u."))),
-    shunts=_list(_element()),
-    mutuals=_list(
-        _object(
+    title=about(_text(20), "the date card"),
+    task=about({"enum": ["matrices", "faults", "tape"]}, "what a run does", "IPROG"),
+    frame=about({"enum": ["abc", "012"]}, "phases or sequences; only matrices can do without"),
+    base_mva=about(_POSITIVE, "cards have no base; a study may"),
+    base_kv=about(_POSITIVE, "of every bus"),
+    reference=about(_NUMBER, "0 is ground", "NREF"),
+    bus_count=about(_whole(0, MOST_BUSES), "by default, counted", "NB"),
+    line_admittances=about(_FLAG, "whether they are used; by default, if there are any", "IG"),
+    elements=list_of(_element(half_admittance=about(_MATRIX, "at each end, p.u."))),
+    shunts=list_of(_element()),
+    mutuals=list_of(
+        object_of(
             "line with z",
-            line=_about(_object("from to", **_line(_NUMBER)), "an element or shunt", "P LNPQ"),
-            with_=_about(_object("from to", **_line(_NUMBER)), "another", "R LNRS"),
+            line=about(object_of("from to", **_line(_NUMBER)), "an element or shunt", "P LNPQ"),
+            with_=about(object_of("from to", **_line(_NUMBER)), "another", "R LNRS"),
             overlap=_OVERLAP,
-            z=_about(
+            z=about(
                 _MATRIX, "drop in the first per current in the other; a lacking mirror is added"
             ),
         )
     ),
-    equivalent=_about(_list(_NUMBER, 0, MOST_BUSES), "the buses of Z-EQ", "NEQB"),
-    equivalent_circuit=_about(_FLAG, "also Y-EQ and Z-EL", "INDB"),
-    fault_buses=_about(_list(_NUMBER, 0, MOST_BUSES), "each gets every fault"),
-    faults=_list(
-        _object(
+    equivalent=about(list_of(_NUMBER, 0, MOST_BUSES), "the buses of Z-EQ", "NEQB"),
+    equivalent_circuit=about(_FLAG, "also Y-EQ and Z-EL", "INDB"),
+    fault_buses=about(list_of(_NUMBER, 0, MOST_BUSES), "each gets every fault"),
+    faults=list_of(
+        object_of(
             "type",
-            type=_about(
-                {"enum": list(FAULT_TYPES)}, "the faulted phases, and g for ground", "TYPE"
-            ),
-            impedances=_about(_list(_COMPLEX, 4, 4), "of legs a, b, c and ground, p.u.", "RA XG"),
-            bolted=_about(_FLAG, "by default, if there are no impedances", "FLAG"),
+            type=about({"enum": list(FAULT_TYPES)}, "the faulted phases, and g for ground", "TYPE"),
+            impedances=about(list_of(_COMPLEX, 4, 4), "of legs a, b, c and ground, p.u.", "RA XG"),
+            bolted=about(_FLAG, "by default, if there are no impedances", "FLAG"),
         )
     ),
 )
 
 _UNITS = {
-    "ohm": _about(_REAL, "impedances are in units of this many ohms; without it, p.u.", "OHM"),
-    "kv": _about(_REAL, "base voltage; for a transformer, of its second bus", "VOLT"),
+    "ohm": about(_REAL, "impedances are in units of this many ohms; without it, p.u.", "OHM"),
+    "kv": about(_REAL, "base voltage; for a transformer, of its second bus", "VOLT"),
 }
 _PREFAULT = {
-    "v": _about(_REAL, "prefault voltage, p.u.; by default 1", "V1"),
-    "angle": _about(_REAL, "its angle in degrees, without clock shifts", "A1"),
+    "v": about(_REAL, "prefault voltage, p.u.; by default 1", "V1"),
+    "angle": about(_REAL, "its angle in degrees, without clock shifts", "A1"),
 }
 
 
 def _at_bus(how: str) -> dict[str, Schema]:
     return {
-        "bus": _about(_NAME, "its bus", "BUS"),
-        "p": _about(_REAL, f"real power {how}", "P"),
-        "q": _about(_REAL, f"reactive power {how}", "Q"),
+        "bus": about(_NAME, "its bus", "BUS"),
+        "p": about(_REAL, f"real power {how}", "P"),
+        "q": about(_REAL, f"reactive power {how}", "Q"),
     }
 
 
 BLOCKS_1989 = {
-    "machines": _object(
+    "machines": object_of(
         "bus",
         **_at_bus("delivered"),
-        z_transient=_about(_COMPLEX, "Z1, unless the job is subtransient", "RT XT"),
-        z_subtransient=_about(_COMPLEX, "Z1 in a subtransient job", "RS XS"),
-        z2=_about(_COMPLEX, "by default Z1", "R2 X2"),
-        z0=_about(_COMPLEX, "with three times the neutral's; by default ungrounded", "R0 X0"),
+        z_transient=about(_COMPLEX, "Z1, unless the job is subtransient", "RT XT"),
+        z_subtransient=about(_COMPLEX, "Z1 in a subtransient job", "RS XS"),
+        z2=about(_COMPLEX, "by default Z1", "R2 X2"),
+        z0=about(_COMPLEX, "with three times the neutral's; by default ungrounded", "R0 X0"),
         **_UNITS,
         **_PREFAULT,
     ),
-    "motors": _object(
+    "motors": object_of(
         "bus z",
         **_at_bus("drawn"),
-        z=_about(_COMPLEX, "with the rotor locked", "R1 X1"),
-        stator_r=_about(_REAL, "the stator's part of that resistance", "R2"),
-        time_ms=_about(_REAL, "time after the fault", "TIME"),
+        z=about(_COMPLEX, "with the rotor locked", "R1 X1"),
+        stator_r=about(_REAL, "the stator's part of that resistance", "R2"),
+        time_ms=about(_REAL, "time after the fault", "TIME"),
         **_UNITS,
         **_PREFAULT,
     ),
-    "loads": _object("bus", **_at_bus("drawn"), kv=_UNITS["kv"], **_PREFAULT),
-    "passives": _object(
+    "loads": object_of("bus", **_at_bus("drawn"), kv=_UNITS["kv"], **_PREFAULT),
+    "passives": object_of(
         "from to",
         **_line(_NAME, "BUS1", "BUS2", "J1"),
-        z1=_about(_COMPLEX, "open if zero or absent", "R1 X1"),
-        z0=_about(_COMPLEX, "open if zero or absent", "R0 X0"),
-        b1=_about(_REAL, "total susceptance", "B1"),
-        b0=_about(_REAL, "total susceptance", "B0"),
-        from_winding=_about(_text(1), "G, Y or D makes it a transformer", "C1"),
-        to_winding=_about(_text(1), "G, Y or D", "C2"),
-        clock=_about(_whole(0, 12), "the second bus lags by 30 degrees times this", "ND1"),
-        tap_percent=_about(_REAL, "100 (a - 1)", "T1"),
+        z1=about(_COMPLEX, "open if zero or absent", "R1 X1"),
+        z0=about(_COMPLEX, "open if zero or absent", "R0 X0"),
+        b1=about(_REAL, "total susceptance", "B1"),
+        b0=about(_REAL, "total susceptance", "B0"),
+        from_winding=about(_text(1), "G, Y or D makes it a transformer", "C1"),
+        to_winding=about(_text(1), "G, Y or D", "C2"),
+        clock=about(_whole(0, 12), "the second bus lags by 30 degrees times this", "ND1"),
+        tap_percent=about(_REAL, "100 (a - 1)", "T1"),
         **_UNITS,
     ),
-    "mutuals": _object(
+    "mutuals": object_of(
         "line with",
-        line=_about(_object("from to", **_line(_NAME)), "a line", "BUS1 BUS2 J1"),
-        with_=_about(_object("from to", **_line(_NAME)), "another; each pair once", "BUS3 BUS4 J2"),
-        z1=_about(_COMPLEX, "mutual impedance", "RM1 XM1"),
-        z0=_about(_COMPLEX, "mutual impedance", "RM0 XM0"),
+        line=about(object_of("from to", **_line(_NAME)), "a line", "BUS1 BUS2 J1"),
+        with_=about(
+            object_of("from to", **_line(_NAME)), "another; each pair once", "BUS3 BUS4 J2"
+        ),
+        z1=about(_COMPLEX, "mutual impedance", "RM1 XM1"),
+        z0=about(_COMPLEX, "mutual impedance", "RM0 XM0"),
         overlap=_OVERLAP,
         **_UNITS,
     ),
@@ -176,46 +176,46 @@ BLOCKS_1989 = {
 
 OPTIONS_1989 = {"fault": "CORTOCTO", "relays": "RLDIST", "impedance": "IMPBUS"}
 
-REQUEST_1989 = _object(
+REQUEST_1989 = object_of(
     "bus",
-    option=_about({"enum": list(OPTIONS_1989)}, "CORTOCTO, RLDIST or IMPBUS; by default a fault"),
-    bus=_about(_NAME, "the faulted bus, or the first of an impedance", "BUS BUS1"),
-    to=_about(_NAME, "the second bus of an impedance", "BUS2"),
-    type=_about({"enum": list(TYPES_1989.values())}, "needed for a fault", "TYPE"),
-    asymmetry=_about(_REAL, "asymmetry factor", "FA"),
-    zf=_about(_COMPLEX, "in each faulted phase, p.u.", "ZFR ZFI"),
-    zg=_about(_COMPLEX, "from their common point to ground, p.u.", "ZGR ZGI"),
-    level=_about(_whole(0, 99), "how far the listing goes; by default, everywhere", "LEVEL"),
+    option=about({"enum": list(OPTIONS_1989)}, "CORTOCTO, RLDIST or IMPBUS; by default a fault"),
+    bus=about(_NAME, "the faulted bus, or the first of an impedance", "BUS BUS1"),
+    to=about(_NAME, "the second bus of an impedance", "BUS2"),
+    type=about({"enum": list(TYPES_1989.values())}, "needed for a fault", "TYPE"),
+    asymmetry=about(_REAL, "asymmetry factor", "FA"),
+    zf=about(_COMPLEX, "in each faulted phase, p.u.", "ZFR ZFI"),
+    zg=about(_COMPLEX, "from their common point to ground, p.u.", "ZGR ZGI"),
+    level=about(_whole(0, 99), "how far the listing goes; by default, everywhere", "LEVEL"),
 )
 
-JOB_1989 = _object(
+JOB_1989 = object_of(
     "dialect machines",
     dialect={"enum": ["1989"]},
-    titles=_list(_text(80), 0, 2),
-    base_mva=_about(_POSITIVE, "by default 100", "BASE"),
-    power_scale=_about(_REAL, "p and q times this are p.u.; by default 1", "F"),
+    titles=list_of(_text(80), 0, 2),
+    base_mva=about(_POSITIVE, "by default 100", "BASE"),
+    power_scale=about(_REAL, "p and q times this are p.u.; by default 1", "F"),
     subtransient=_FLAG,
-    print_data=_about(_FLAG, "by default true"),
-    print_sequences=_about(_FLAG, "by default true"),
-    print_phases=_about(_FLAG, "by default true"),
-    **{name: _list(item) for name, item in BLOCKS_1989.items()},
-    requests=_list(REQUEST_1989),
+    print_data=about(_FLAG, "by default true"),
+    print_sequences=about(_FLAG, "by default true"),
+    print_phases=about(_FLAG, "by default true"),
+    **{name: list_of(item) for name, item in BLOCKS_1989.items()},
+    requests=list_of(REQUEST_1989),
 )
 
 SCHEMA: Schema = {
     "$schema": "https://json-schema.org/draft/2020-12/schema",
     "title": "legacy-sc study",
-    **_object(
+    **object_of(
         "format version jobs",
         format={"enum": [FORMAT]},
         version={"enum": [VERSION]},
-        jobs=_list({"oneOf": [_ref("job1978"), _ref("job1989")]}, 1),
+        jobs=list_of({"oneOf": [_ref("job1978"), _ref("job1989")]}, 1),
         **{"$schema": {"type": "string"}},
     ),
     "$defs": {
         "real": {"type": "number", "minimum": -LARGEST_REAL, "maximum": LARGEST_REAL},
-        "complex": _about(_list(_REAL, 2, 2), "[real, imaginary]"),
-        "matrix": _about(_list(_list(_COMPLEX, 3, 3), 3, 3), "three rows of three [R, X]"),
+        "complex": about(list_of(_REAL, 2, 2), "[real, imaginary]"),
+        "matrix": about(list_of(list_of(_COMPLEX, 3, 3), 3, 3), "three rows of three [R, X]"),
         "job1978": JOB_1978,
         "job1989": JOB_1989,
     },

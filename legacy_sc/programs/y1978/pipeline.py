@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Complexes, Flags, Integers
+from ...arrays import Complexes, Flags, Integers, largest
 from ...errors import DeckError, Message, Place, SingularError
 from ...network.faults import FAULT_TYPES, Fault, Legs, legs_of
 from ...network.model import Kind, Network
@@ -156,7 +156,7 @@ class Result1978(JobResult):
             cause = "Z-EQ has no inverse, as when two wanted buses are tied together"
             buses = [self.network.bus_row(z_eq.buses[k]) for k in error.buses]
             raise SingularError(cause, buses=buses) from None
-        z_el = zel(y_eq, float(np.abs(z_eq.blocks).max()))
+        z_el = zel(y_eq, largest(z_eq.blocks))
         self.matrices["Y-EQ"] = z_eq._with_blocks(y_eq)
         self.matrices["Z-EL"] = z_eq._with_blocks(z_el)
         self._printed_open = singular_in_1978(admittances_of(y_eq))

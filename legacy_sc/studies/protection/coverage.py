@@ -108,8 +108,8 @@ def coverage(locus: Locus, reaches: Sequence[complex]) -> Coverage:
     beyond = tuple(Beyond(each.line, covered(each.seen), overlaps(each)) for each in locus.beyond)
     measured = np.isfinite(locus.seen)
     falls_short = any((depth(locus.seen[measured], reach) < 0).any() for reach in reaches[1:2])
-    runs = POSITIONS[np.flatnonzero(np.diff(~measured, prepend=False))].tolist()
-    stops = POSITIONS[np.flatnonzero(~measured & np.append(measured[1:], True))].tolist()
-    unmeasured = tuple(zip(runs[::2], stops, strict=True))
+    starts = POSITIONS[~measured & np.append(True, measured[:-1])].tolist()
+    stops = POSITIONS[~measured & np.append(measured[1:], True)].tolist()
+    unmeasured = tuple(zip(starts, stops, strict=True))
     findings = overreaches, falls_short, unmeasured
     return Coverage(locus.state, locus.rf, shares, zones, *findings, beyond)

@@ -11,7 +11,8 @@ import numpy as np
 from ...arrays import Reals
 from .curves import CURVES
 from .overcurrent import Overcurrent
-from .responses import AT, Measured
+from .responses import Measured
+from .slide import TENTHS
 from .surroundings import IN_SERVICE, REMOTE_OPEN, Surroundings
 from .switching import End, Switching
 
@@ -52,14 +53,14 @@ def gradings(
         if state == IN_SERVICE and (faulted, state) not in faults:
             return times(relay, faulted.other, state)[::-1]
         if relay not in relays or (faulted, state) not in faults:
-            return np.full(len(AT), np.inf)
+            return np.full(len(TENTHS), np.inf)
         signals = faults[faulted, state][relay]
         return relays[relay].times(signals.amperes, signals.direction)
 
     for backup, primary in ((b, p) for b in relays for p in around.beyond(b) if p in relays):
         closed = [times(relay, primary, IN_SERVICE) for relay in (primary, backup)]
         opened = [times(relay, primary, REMOTE_OPEN) for relay in (primary, backup)]
-        far, never = times(primary.other, primary, IN_SERVICE), np.full(len(AT), np.inf)
+        far, never = times(primary.other, primary, IN_SERVICE), np.full(len(TENTHS), np.inf)
         far = np.where(far < closed[0], far, np.inf)
         in_turn = [sequential(far, *pair) for pair in zip(closed, opened, strict=True)]
         for remote_open, first, (own, behind) in ((False, far, in_turn), (True, never, opened)):
@@ -71,7 +72,7 @@ def gradings(
                 primary=relays[primary].name,
                 backup=relays[backup].name,
                 remote_open=remote_open,
-                at=float(AT[k]),
+                at=float(TENTHS[k]),
                 far_end_opens=t1,
                 primary_seconds=float(own[k]),
                 backup_seconds=float(behind[k]),

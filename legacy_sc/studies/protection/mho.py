@@ -15,7 +15,7 @@ Stretches = tuple[tuple[float, float], ...]
 
 POSITIONS = np.arange(201) / 200
 #: The rows of POSITIONS at each tenth of the line.
-TENTHS = slice(None, None, 20)
+ROWS_OF_TENTHS = slice(None, None, 20)
 
 # A reach copied from paper has few digits, and its own boundary must count as inside.
 _SLACK = 1e-4

@@ -12,10 +12,9 @@ from ...arrays import Flags, Integers, Reals
 from ...progress import counted
 from .overcurrent import Overcurrent
 from .relay import Relay
+from .slide import TENTHS
 from .surroundings import NO_CURRENT, Surroundings
 from .switching import End, Switching
-
-AT = np.arange(11) / 10
 
 
 class Signals(NamedTuple):
@@ -51,7 +50,7 @@ class Response:
 
 def _signals(relay: Relay | None, polarisation: str) -> Signals:
     if relay is None:
-        return Signals(0 * AT, *np.zeros((3, len(AT)), int))
+        return Signals(0 * TENTHS, *np.zeros((3, len(TENTHS)), int))
     size = np.abs(relay.residual_current)
     directions = map(relay.direction, (polarisation, "zero_sequence", "negative_sequence"))
     return Signals(size * (size > NO_CURRENT) * relay.base_amperes, *directions)
@@ -69,7 +68,7 @@ def measured(around: Surroundings, relays: Mapping[End, Overcurrent]) -> Measure
         for faulted, remote_open in ((line, False), (line, True), (line.other, True)):
             for coupling in couplings if not remote_open or around.is_fed(faulted) else ():
                 state = Switching(remote_open, coupling=coupling)
-                readings = around.measure(list(relays), faulted, AT, state)
+                readings = around.measure(list(relays), faulted, TENTHS, state)
                 found[faulted, state] = {
                     end: _signals(reading, relay.polarisation)
                     for (end, relay), reading in zip(relays.items(), readings, strict=True)

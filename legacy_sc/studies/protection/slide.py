@@ -19,6 +19,7 @@ from .relay import Relay
 from .switching import Switching
 
 MOST_POSITIONS = 10_001
+TENTHS: Reals = np.arange(11) / 10
 
 
 def on_line(positions: Sequence[float] | Reals) -> Reals:

@@ -17,7 +17,7 @@ from ..solver import Solver
 from .line_faults import LineFaults
 from .relay import Relay
 from .slide import slide
-from .switching import End, Switching
+from .switching import End, Switching, fed_buses
 
 #: A line's near bus, far bus and, unless it is 0, circuit.
 Name = tuple[str | int, ...]
@@ -105,10 +105,9 @@ class Surroundings:
     def is_fed(self, line: End) -> bool:
         """Whether a source still reaches the line once its far breaker is open."""
         network = self.network
-        conducts = network.exists[:, 1] & (np.arange(len(network.z)) != line.row)
-        island = groups(len(network.buses), *network.ends[conducts & self.in_series].T)
-        feeds = conducts & ~self.in_series & np.isin(network.kind, [Kind.SOURCE, Kind.LINE])
-        return bool(island[network.ends[line]] in island[network.ends[feeds].max(axis=1)])
+        others = np.arange(len(network.z)) != line.row
+        fed = fed_buses(network, network.ends, others, len(network.buses))
+        return bool(fed[network.ends[line]])
 
     def is_out(self, line: End, state: Switching) -> bool:
         return any(self.name(end) in (*state.out, *state.grounded) for end in (line, line.other))

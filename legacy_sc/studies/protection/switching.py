@@ -137,6 +137,13 @@ def _reached(island: Integers, ends: Integers, shunts: Flags) -> Flags:
     return np.isin(island, island[ends[shunts].max(axis=1)])
 
 
+def fed_buses(network: Network, ends: Integers, in_service: Flags, count: int) -> Flags:
+    """Those that a source reaches in positive sequence, with the elements at these ends."""
+    conducts = in_service & network.exists[:, 1]
+    feeds = conducts & (ends == REFERENCE).any(axis=1) & np.isin(network.kind, _FEEDING)
+    return _reached(_islands(ends, conducts, count), ends, feeds)
+
+
 def _refuse_dead_loops(
     network: Network, ends: Integers, dead: Flags, count: int, coupled: Flags
 ) -> None:
@@ -217,12 +224,8 @@ def switched(network: Network, faulted: End, state: Switching) -> Switched:
         ends[faulted.other] = len(names) - 1
     first, second, mutual = network.couplings
     in_service = ~out & ~grounded & (network.kind != Kind.CHARGING)
-    conducts, coupled = (
-        in_service & network.exists[:, 1],
-        ~out[first] & ~out[second] & state.coupling,
-    )
-    feeds = conducts & (ends == REFERENCE).any(axis=1) & np.isin(network.kind, _FEEDING)
-    live = _reached(_islands(ends, conducts, len(names)), ends, feeds)
+    coupled = ~out[first] & ~out[second] & state.coupling
+    live = fed_buses(network, ends, in_service, len(names))
     dead = in_service & ~np.append(live, True)[ends].all(axis=1)
     if dead[faulted.row]:
         raise DeadLineError(f"in this state no source feeds {network.element_name(faulted.row)}")
