@@ -109,6 +109,7 @@ def test_a_bad_relay_file(cli, tmp_path, content, message):
         ("--line S,R,1 --reach1 80", "reach1 must be a number from 0.1 to 1"),
         ("--line S,R,1 --margin -1", "margin must be"),
         ("--line S,R,1 --plot a.txt", ".png"),
+        ("--line S,R,1 --kv 230 --plot a.png -o ./a.png", "name the same file"),
         ("--line S,R,1 -o a.json", "a.json"),
         ("--relays r.json --ct 160", "give ct in the file"),
         ("--relays lost.json", "lost.json"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -147,6 +148,14 @@ def chosen_format(arguments: Namespace, formats: Sequence[str]) -> str:
             f"this command writes no {suffix}; pass --format {' or '.join(formats)}"
         )
     return str(arguments.format or (suffix if suffix in formats else formats[0]))
+
+
+def check_plot_path(arguments: Namespace) -> None:
+    from ..output.files import refuse_to_overwrite
+
+    if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.plot):
+        raise LegacyScError("--plot and -o name the same file; name two")
+    refuse_to_overwrite(arguments.plot, inputs_of(arguments))
 
 
 def emit(pieces: Iterable[str], path: str | None = None, inputs: Iterable[object] = ()) -> None:

@@ -21,6 +21,7 @@ from .common import (
     add_deck,
     add_format_option,
     add_job_option,
+    check_plot_path,
     chosen_format,
     emit,
     inputs_of,
@@ -102,13 +103,12 @@ def _relays_of(arguments: Namespace) -> RelayFile:
 
 
 def execute(arguments: Namespace) -> int:
-    for path in filter(None, (arguments.output, arguments.plot)):
-        refuse_to_overwrite(path, inputs_of(arguments))
+    if arguments.output:
+        refuse_to_overwrite(arguments.output, inputs_of(arguments))
     if arguments.plot:
         figures.format_of(arguments.plot)
         figures.require_matplotlib()
-        if arguments.plot == arguments.output:
-            raise LegacyScError("--plot and -o name the same file")
+        check_plot_path(arguments)
     write = as_json if chosen_format(arguments, _FORMATS) == "json" else as_table
     data = _relays_of(arguments)
     jobs = jobs_of(arguments)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
 from ...errors import LegacyScError, printable
 from .. import DONE, tell
-from ..common import add_format_option, chosen_format, emit, inputs_of
+from ..common import add_format_option, check_plot_path, chosen_format, emit, inputs_of
 from . import lines, machines, matrices
 from .answer import Answer, as_json, as_table
 
@@ -35,15 +34,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         command.set_defaults(calculator=calculator)
 
 
-def _plot(answer: Answer, arguments: Namespace, inputs: list[str]) -> None:
-    from ...output.files import refuse_to_overwrite
+def _plot(answer: Answer, arguments: Namespace) -> None:
     from ...report.figures import save
 
     if answer.draw is None:
         raise LegacyScError("these options give nothing to draw; leave out --plot")
-    if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.plot):
-        raise LegacyScError("--plot and -o name the same file; name two")
-    refuse_to_overwrite(arguments.plot, inputs)
+    check_plot_path(arguments)
     save(answer.draw(), arguments.plot)
 
 
@@ -54,7 +50,7 @@ def execute(arguments: Namespace) -> int:
     if answer.cards is not None and arguments.format:
         raise LegacyScError("cards have one format; leave out --format or --punch")
     if getattr(arguments, "plot", None):
-        _plot(answer, arguments, inputs)
+        _plot(answer, arguments)
     if answer.cards is not None:
         text = answer.cards
     elif is_json:
